@@ -102,6 +102,15 @@ fn converter<'py>(py: Python<'py>, name: &str) -> PyResult<Bound<'py, PyAny>> {
     MODULE.get_or_try_init(py, || py.import("loopcore._arguments").map(Bound::unbind))?.bind(py).getattr(name)
 }
 
+/// Looks up all that is otherwise looked up under a lock at first use, here and in the `numpy`
+/// crate. A process that is forked while another thread holds such a lock would wait for ever.
+pub fn load_modules(py: Python<'_>) -> PyResult<()> {
+    converter(py, "as_numbers")?;
+    // The table of NumPy's functions, and its version.
+    numpy::dtype::<f64>(py).itemsize();
+    Ok(())
+}
+
 impl<'py, T: Number> Argument<'py, T> {
     pub fn number(name: &'static str, number: T) -> Self {
         Self { name, data: Data::Number(number), inner_axes: 0, length: [0] }

@@ -25,6 +25,7 @@ mod _native {
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        super::argument::load_modules(module.py())?;
         module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
         module.add("MAX_VALUES", Layout::MAX_VALUES)?;
         // The names by their codes.

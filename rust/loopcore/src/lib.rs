@@ -44,6 +44,7 @@
 mod api;
 mod batch;
 mod kinematics;
+mod lazy;
 mod number;
 mod reduction;
 mod rescue;

@@ -1,7 +1,6 @@
 //! All integrals of a process, evaluated together event by event.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 
 use num_complex::Complex64;
@@ -12,6 +11,7 @@ use super::threads::{self, Job, Watch, rough_cost};
 use super::workspace::Workspace;
 use crate::api::{Buffers, Error, Failure, Layout, Options, Quantity, Results, Rows, Summary};
 use crate::kinematics::MAX_POINTS;
+use crate::lazy::Lazy;
 
 /// How well events must conserve momentum and be on shell, relative to their largest component.
 /// Event files with eleven digits pass; a wrong sign, leg or mass does not.
@@ -41,7 +41,7 @@ pub struct Plan {
     leg_masses2: Vec<f64>,
     diagrams: Vec<Diagram>,
     /// Compiled at the first evaluation after a change.
-    program: OnceLock<Program>,
+    program: Lazy<Program>,
 }
 
 impl Plan {
@@ -56,7 +56,7 @@ impl Plan {
         if let Some(index) = leg_masses2.iter().position(|mass2| !mass2.is_finite()) {
             return Err(Error::NotFinite { argument: "leg_masses2", index });
         }
-        Ok(Self { leg_masses2: leg_masses2.to_vec(), diagrams: Vec::new(), program: OnceLock::new() })
+        Ok(Self { leg_masses2: leg_masses2.to_vec(), diagrams: Vec::new(), program: Lazy::new() })
     }
 
     /// Adds an integral, and returns its index in the results.
@@ -85,7 +85,7 @@ impl Plan {
         let vertices =
             vertices.iter().map(|vertex| vertex.as_ref().iter().map(|&leg| 1 << leg).sum()).collect();
         self.diagrams.push(Diagram { vertices, masses2: masses2.to_vec(), rank });
-        self.program.take();
+        self.program = Lazy::new();
         Ok(self.diagrams.len() - 1)
     }
 
@@ -134,7 +134,7 @@ impl Plan {
         let layouts = layouts.collect::<Result<Vec<_>, _>>()?;
         Layout::check_size(&layouts, points)?;
         momenta.check_length("momenta", points, self.legs())?;
-        let program = self.program.get_or_init(|| Program::new(&self.leg_masses2, &self.diagrams));
+        let program = self.program.get(|| Program::new(&self.leg_masses2, &self.diagrams));
         Ok(Events { plan: self, program, layouts, points, momenta })
     }
 

@@ -1,9 +1,9 @@
 //! Loops and their sub-integrals as a graph without numbers in it.
 
 use std::collections::HashMap;
-use std::sync::OnceLock;
 
 use super::{MAX_POINTS, pairs};
+use crate::lazy::Lazy;
 
 pub(crate) type NodeId = u32;
 
@@ -68,8 +68,8 @@ impl Graph {
     /// One `n`-point loop whose slots are the public order of invariants and masses.
     #[inline]
     pub fn single(n: usize) -> (&'static Graph, NodeId) {
-        static GRAPHS: [OnceLock<(Graph, NodeId)>; MAX_POINTS] = [const { OnceLock::new() }; MAX_POINTS];
-        let (graph, root) = GRAPHS[n - 1].get_or_init(|| {
+        static GRAPHS: [Lazy<(Graph, NodeId)>; MAX_POINTS] = [const { Lazy::new() }; MAX_POINTS];
+        let (graph, root) = GRAPHS[n - 1].get(|| {
             let mut graph = Graph::new();
             let root = graph.add(&Vec::from_iter(0..n * (n - 1) / 2), &Vec::from_iter(0..n));
             (graph, root)

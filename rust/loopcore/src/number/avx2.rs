@@ -5,7 +5,8 @@
 
 use std::arch::x86_64::*;
 use std::ops::{Add, Div, Mul, Sub};
-use std::sync::LazyLock;
+
+use once_cell::race::OnceBool;
 
 use super::dispatch::Kernel;
 use super::lanes::{Lanes, methods};
@@ -17,12 +18,14 @@ pub(super) struct Support(());
 impl Support {
     #[inline(always)]
     pub fn detect() -> Option<Self> {
-        static SUPPORT: LazyLock<Option<Support>> = LazyLock::new(|| {
+        // Like `Lazy`, this takes no lock.
+        static IS_USABLE: OnceBool = OnceBool::new();
+        let is_usable = IS_USABLE.get_or_init(|| {
             let declined = std::env::var_os("LOOPCORE_PORTABLE").is_some_and(|value| value == "1");
             let present = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
-            (present && !declined).then_some(Support(()))
+            present && !declined
         });
-        *SUPPORT
+        is_usable.then_some(Support(()))
     }
 
     #[inline(always)]

@@ -1,8 +1,7 @@
 //! Constants of the logarithm and the dilogarithm, computed on first use.
 
-use std::sync::LazyLock;
-
 use super::{Dd, Real, Wide};
+use crate::lazy::Lazy;
 
 /// Logarithms and angles are tabulated at multiples of `1/GRID`.
 pub(super) const GRID: usize = 128;
@@ -93,8 +92,8 @@ macro_rules! tabulated {
         $(impl Tabulated for $real {
             #[inline(always)]
             fn tables() -> &'static Tables<Self> {
-                static TABLES: LazyLock<Tables<$real>> = LazyLock::new(Tables::$source);
-                &TABLES
+                static TABLES: Lazy<Tables<$real>> = Lazy::new();
+                TABLES.get(Tables::$source)
             }
         })*
     };

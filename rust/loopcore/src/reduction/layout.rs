@@ -4,9 +4,9 @@
 //! starts with every table of lower rank.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use crate::kinematics::MAX_POINTS;
+use crate::lazy::Lazy;
 
 /// The highest rank that users may ask of an `n`-point integral.
 pub(crate) fn max_rank(n: usize) -> usize {
@@ -129,8 +129,8 @@ pub(crate) struct Layout {
 impl Layout {
     #[inline(always)]
     pub fn of(momenta: usize) -> &'static Self {
-        static LAYOUTS: [OnceLock<Layout>; MAX_POINTS + 1] = [const { OnceLock::new() }; MAX_POINTS + 1];
-        LAYOUTS[momenta].get_or_init(|| Self::new(momenta))
+        static LAYOUTS: [Lazy<Layout>; MAX_POINTS + 1] = [const { Lazy::new() }; MAX_POINTS + 1];
+        LAYOUTS[momenta].get(|| Self::new(momenta))
     }
 
     pub fn capacity(&self) -> usize {

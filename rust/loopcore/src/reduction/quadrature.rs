@@ -5,11 +5,11 @@
 //! `T[P; 0] = 2^(1 - D) ∫ dx_2 .. dx_D (1 - Σx) B[P + 1 - D; 0]`.
 
 use std::f64::consts::PI;
-use std::sync::OnceLock;
 
 use super::bubble::{self, Bubble};
 use super::{Extent, Gauge, Layout, Tables};
 use crate::kinematics::{Edge, Loop};
+use crate::lazy::Lazy;
 use crate::number::{Cx, Real, fast};
 
 /// Points of the Gauss-Legendre rule on each interval.
@@ -20,8 +20,8 @@ type Estimate = (Cx<f64>, f64);
 
 /// The nodes and weights on `[0, 1]`, by Newton's method on the Legendre polynomial.
 fn rule() -> &'static [(f64, f64); POINTS] {
-    static RULE: OnceLock<[(f64, f64); POINTS]> = OnceLock::new();
-    RULE.get_or_init(|| {
+    static RULE: Lazy<[(f64, f64); POINTS]> = Lazy::new();
+    RULE.get(|| {
         std::array::from_fn(|k| {
             let (mut x, mut slope) = ((PI * (k as f64 + 0.75) / (POINTS as f64 + 0.5)).cos(), 0.0);
             for _ in 0..8 {

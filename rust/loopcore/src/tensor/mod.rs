@@ -5,9 +5,9 @@
 
 use std::array::from_fn;
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use crate::kinematics::MAX_POINTS;
+use crate::lazy::Lazy;
 use crate::number::{Real, fast};
 use crate::reduction::{Entry, Layout, Sum, Table};
 
@@ -38,8 +38,8 @@ struct Component {
 /// The components of one rank, in order.
 #[inline(always)]
 fn strings(rank: usize) -> &'static [Component] {
-    static RANKS: [OnceLock<Vec<Component>>; MAX_RANK + 1] = [const { OnceLock::new() }; MAX_RANK + 1];
-    RANKS[rank].get_or_init(|| {
+    static RANKS: [Lazy<Vec<Component>>; MAX_RANK + 1] = [const { Lazy::new() }; MAX_RANK + 1];
+    RANKS[rank].get(|| {
         let place = |c: [usize; 4]| {
             let (spatial, transverse) = (c[1] + c[2] + c[3], c[2] + c[3]);
             spatial * (spatial + 1) * (spatial + 2) / 6 + transverse * (transverse + 1) / 2 + c[3]
