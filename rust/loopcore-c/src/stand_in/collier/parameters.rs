@@ -43,6 +43,10 @@ const KEYS: [(&str, Range, f64); COUNT] = [
 ];
 const COUNT: usize = Key::ErrorStop as usize + 1;
 
+/// The library aims this far below the required accuracy. COLLIER's rougher estimate turns to its
+/// rescue earlier, and programs count on the digit that this gains: Recola's own tests do.
+const MARGIN: f64 = 10.0;
+
 /// The list holds the small masses.
 static GLOBAL: Global<COUNT> = Global::new({
     let (mut defaults, mut k) = ([0.0; COUNT], 0);
@@ -86,7 +90,7 @@ impl Parameters {
 
     fn derive(&mut self, evaluator: &mut Evaluator) {
         let scales @ [mu2, mu2_ir] = [Key::MuUv2, Key::MuIr2].map(|key| self.get(key));
-        let tolerance = self.get(Key::RequiredAccuracy).max(Options::MIN_TOLERANCE);
+        let tolerance = (self.get(Key::RequiredAccuracy) / MARGIN).max(Options::MIN_TOLERANCE);
         evaluator.configure(Conditions { mu2, tolerance, method: self.method() }, self.view.list());
 
         let deltas @ [uv, single, double] =
