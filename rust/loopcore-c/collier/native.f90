@@ -37,6 +37,11 @@ module loopcore_collier_native
       real(dp), optional :: error(*)
     end subroutine
 
+    complex(dp) function dilogarithm(re, im) bind(c, name="loopcore_dilogarithm")
+      import
+      real(dp), value :: re, im
+    end function
+
     subroutine next_event(cache) bind(c, name="loopcore_collier_event")
       import
       integer(c_int), value :: cache

@@ -1,6 +1,7 @@
 //! COLLIER's integrals in all their forms, with its names for the dummy arguments.
 
 use crate::fortran::{Generic, Subroutine, module};
+use crate::{invariants, letter};
 
 const IN: &str = "complex(dp), intent(in)";
 const OUT: &str = "complex(dp), intent(out)";
@@ -37,16 +38,6 @@ enum Shape {
     List,
 }
 use Shape::{Indexed, List};
-
-fn letter(propagators: usize) -> char {
-    char::from(b'A' + propagators as u8 - 1)
-}
-
-/// `p10`, `p21`, ..: the pairs `(i, i + d mod N)` for `d = 1, 2, ..`.
-fn invariants(n: usize) -> Vec<String> {
-    let pairs = (1..n).flat_map(|d| (0..n).map(move |i| (i, (i + d) % n)));
-    pairs.take(n * (n - 1) / 2).map(|(i, j)| format!("p{}{}", i.max(j), i.min(j))).collect()
-}
 
 /// What a subroutine passes on for its kinematics.
 struct Kinematics {

@@ -44,7 +44,14 @@ impl Evaluator {
 
     /// A hint that the poles get other values from here on, so that earlier calls may come again.
     pub fn poles_changed(&mut self) {
-        self.recent.expect_repeats();
+        self.recent.poles_changed();
+    }
+
+    /// For programs that ask for one coefficient at a time: keeps results from now on, and drops
+    /// those kept so far.
+    pub fn keep_results_afresh(&mut self) {
+        self.recent.keep_many();
+        self.recent.forget();
     }
 
     /// The result of a call, and a near miss if the call is new and has one.

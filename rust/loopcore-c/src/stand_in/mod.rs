@@ -2,7 +2,9 @@
 //! arguments on to the functions here, which are not part of `loopcore.h`.
 
 mod collier;
+mod dilogarithm;
 mod evaluator;
+mod looptools;
 mod recent;
 mod settings;
 

@@ -69,8 +69,14 @@ impl Recent {
         self.used = (0, 0);
     }
 
-    pub fn expect_repeats(&mut self) {
-        if std::mem::take(&mut self.run) > 1 && self.slots.is_empty() {
+    pub fn poles_changed(&mut self) {
+        if std::mem::take(&mut self.run) > 1 {
+            self.keep_many();
+        }
+    }
+
+    pub fn keep_many(&mut self) {
+        if self.slots.is_empty() {
             self.forget();
             self.slots = vec![0; SLOTS];
         }

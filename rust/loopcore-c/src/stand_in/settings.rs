@@ -7,6 +7,8 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::boundary::Fault;
+
 #[derive(Clone, Copy, Default)]
 struct Setting<T> {
     value: T,
@@ -35,21 +37,37 @@ struct Values<const N: usize> {
     list: Setting<Vec<f64>>,
 }
 
+/// The values that a setting takes, in words and as a test.
+pub(super) type Range = (&'static str, fn(f64) -> bool);
+pub(super) const ANY: Range = ("a finite number", f64::is_finite);
+pub(super) const POSITIVE: Range = ("a positive number", |x| x > 0.0 && x.is_finite());
+pub(super) const NOT_NEGATIVE: Range =
+    ("a finite number that is not negative", |x| x >= 0.0 && x.is_finite());
+
+/// What is known of a number.
+#[derive(Clone, Copy)]
+pub(super) struct Key {
+    pub setter: &'static str,
+    pub range: Range,
+    pub default: f64,
+}
+
 /// `N` numbers and one list.
 pub(super) struct Global<const N: usize> {
+    keys: [Key; N],
     values: Mutex<Values<N>>,
     changes: AtomicU64,
 }
 
 impl<const N: usize> Global<N> {
-    pub const fn new(defaults: [f64; N]) -> Self {
+    pub const fn new(keys: [Key; N]) -> Self {
         let (mut numbers, mut k) = ([Setting { value: 0.0, era: 1 }; N], 0);
         while k < N {
-            numbers[k].value = defaults[k];
+            numbers[k].value = keys[k].default;
             k += 1;
         }
         let values = Values { numbers, list: Setting { value: Vec::new(), era: 1 } };
-        Self { values: Mutex::new(values), changes: AtomicU64::new(1) }
+        Self { keys, values: Mutex::new(values), changes: AtomicU64::new(1) }
     }
 
     fn lock(&self) -> MutexGuard<'_, Values<N>> {
@@ -97,10 +115,21 @@ impl<const N: usize> View<N> {
         &self.values.list.value
     }
 
-    pub fn set_number(&mut self, global: &Global<N>, key: usize, value: f64, in_parallel: bool) {
+    pub fn set_number(
+        &mut self,
+        global: &Global<N>,
+        key: usize,
+        value: f64,
+        in_parallel: bool,
+    ) -> Result<(), Fault> {
+        let Key { setter, range: (expected, is_valid), .. } = global.keys[key];
+        if !is_valid(value) {
+            return Err(Fault::bad(setter, format_args!("expected {expected}, got {value}")));
+        }
         let mut values = global.lock();
         self.values.numbers[key].set(&mut values.numbers[key], value, in_parallel);
         global.changes.fetch_add(1, Ordering::Release);
+        Ok(())
     }
 
     pub fn set_list(&mut self, global: &Global<N>, list: Vec<f64>, in_parallel: bool) {

@@ -5,7 +5,7 @@ use std::fmt;
 use loopcore::{Complex64, Expansion, Layout, Method, Quantity};
 
 use super::log::{self, Topic};
-use super::parameters::{Key, Parameters};
+use super::parameters::{Name, Parameters};
 use super::{Thread, enter, flags, indexed};
 use crate::boundary::{Fault, array, array_mut};
 use crate::stand_in::evaluator::Call;
@@ -177,13 +177,13 @@ fn judge(call: &Call, record: &Record, parameters: &Parameters) {
     let exceeds = |key| error > parameters.get(key);
     let class = if call.layout.quantity() == Quantity::Derivative { 0 } else { call.layout.propagators() };
     let line = || format!("{call} has an estimated error of {error:.1e}");
-    if exceeds(Key::RequiredAccuracy) {
+    if exceeds(Name::RequiredAccuracy) {
         flags::lower_accuracy(-1);
     }
-    if exceeds(Key::CheckAccuracy) && parameters.method() == Method::Both {
+    if exceeds(Name::CheckAccuracy) && parameters.method() == Method::Both {
         log::write(Topic::Checks, class, line);
     }
-    if exceeds(Key::CriticalAccuracy) {
+    if exceeds(Name::CriticalAccuracy) {
         flags::lower_accuracy(-2);
         log::write(Topic::CriticalPoints, class, line);
         if !record.parts.finite.iter().all(|value| value.is_finite()) {

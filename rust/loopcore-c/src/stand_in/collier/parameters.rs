@@ -5,11 +5,11 @@ use loopcore::{Complex64, Method, Options};
 use super::enter;
 use crate::boundary::{Fault, array, array_mut};
 use crate::stand_in::evaluator::{Conditions, Evaluator};
-use crate::stand_in::settings::{Global, View};
+use crate::stand_in::settings::{ANY, Global, Key, NOT_NEGATIVE, POSITIVE, View};
 
 /// The order of `collier/native.f90`.
 #[derive(Clone, Copy)]
-pub(super) enum Key {
+pub(super) enum Name {
     MuUv2,
     MuIr2,
     DeltaUv,
@@ -22,40 +22,26 @@ pub(super) enum Key {
     ErrorStop,
 }
 
-/// The values that a setting takes, in words and as a test.
-type Range = (&'static str, fn(f64) -> bool);
-const POSITIVE: Range = ("a positive number", |x| x > 0.0 && x.is_finite());
-const FINITE: Range = ("a finite number", f64::is_finite);
-const ACCURACY: Range = ("a finite number that is not negative", |x| x >= 0.0 && x.is_finite());
-
-/// For each key its setter, its range and its default.
-const KEYS: [(&str, Range, f64); COUNT] = [
-    ("SetMuUV2_cll", POSITIVE, 1.0),
-    ("SetMuIR2_cll", POSITIVE, 1.0),
-    ("SetDeltaUV_cll", FINITE, 0.0),
-    ("SetDeltaIR_cll", FINITE, 0.0),
-    ("SetDeltaIR_cll", FINITE, 0.0),
-    ("SetReqAcc_cll", ACCURACY, 1e-8),
-    ("SetCritAcc_cll", ACCURACY, 1e-1),
-    ("SetCheckAcc_cll", ACCURACY, 1e-2),
-    ("SetMode_cll", ("1, 2 or 3", |x| (1.0..=3.0).contains(&x)), 1.0),
-    ("SetErrStop_cll", FINITE, -8.0),
+const KEYS: [Key; COUNT] = [
+    Key { setter: "SetMuUV2_cll", range: POSITIVE, default: 1.0 },
+    Key { setter: "SetMuIR2_cll", range: POSITIVE, default: 1.0 },
+    Key { setter: "SetDeltaUV_cll", range: ANY, default: 0.0 },
+    Key { setter: "SetDeltaIR_cll", range: ANY, default: 0.0 },
+    Key { setter: "SetDeltaIR_cll", range: ANY, default: 0.0 },
+    Key { setter: "SetReqAcc_cll", range: NOT_NEGATIVE, default: 1e-8 },
+    Key { setter: "SetCritAcc_cll", range: NOT_NEGATIVE, default: 1e-1 },
+    Key { setter: "SetCheckAcc_cll", range: NOT_NEGATIVE, default: 1e-2 },
+    Key { setter: "SetMode_cll", range: ("1, 2 or 3", |x| (1.0..=3.0).contains(&x)), default: 1.0 },
+    Key { setter: "SetErrStop_cll", range: ANY, default: -8.0 },
 ];
-const COUNT: usize = Key::ErrorStop as usize + 1;
+const COUNT: usize = Name::ErrorStop as usize + 1;
 
 /// The library aims this far below the required accuracy. COLLIER's rougher estimate turns to its
 /// rescue earlier, and programs count on the digit that this gains: Recola's own tests do.
 const MARGIN: f64 = 10.0;
 
 /// The list holds the small masses.
-static GLOBAL: Global<COUNT> = Global::new({
-    let (mut defaults, mut k) = ([0.0; COUNT], 0);
-    while k < COUNT {
-        defaults[k] = KEYS[k].2;
-        k += 1;
-    }
-    defaults
-});
+static GLOBAL: Global<COUNT> = Global::new(KEYS);
 
 #[derive(Default)]
 pub(super) struct Parameters {
@@ -69,16 +55,16 @@ pub(super) struct Parameters {
 
 impl Parameters {
     #[inline(always)]
-    pub fn get(&self, key: Key) -> f64 {
-        self.view.number(key as usize)
+    pub fn get(&self, name: Name) -> f64 {
+        self.view.number(name as usize)
     }
 
     pub fn stop_level(&self) -> i32 {
-        self.get(Key::ErrorStop) as i32
+        self.get(Name::ErrorStop) as i32
     }
 
     pub fn method(&self) -> Method {
-        [Method::Auto, Method::Checked, Method::Both][self.get(Key::Mode) as usize - 1]
+        [Method::Auto, Method::Checked, Method::Both][self.get(Name::Mode) as usize - 1]
     }
 
     #[inline(always)]
@@ -89,12 +75,12 @@ impl Parameters {
     }
 
     fn derive(&mut self, evaluator: &mut Evaluator) {
-        let scales @ [mu2, mu2_ir] = [Key::MuUv2, Key::MuIr2].map(|key| self.get(key));
-        let tolerance = (self.get(Key::RequiredAccuracy) / MARGIN).max(Options::MIN_TOLERANCE);
+        let scales @ [mu2, mu2_ir] = [Name::MuUv2, Name::MuIr2].map(|key| self.get(key));
+        let tolerance = (self.get(Name::RequiredAccuracy) / MARGIN).max(Options::MIN_TOLERANCE);
         evaluator.configure(Conditions { mu2, tolerance, method: self.method() }, self.view.list());
 
         let deltas @ [uv, single, double] =
-            [Key::DeltaUv, Key::DeltaIr1, Key::DeltaIr2].map(|key| self.get(key));
+            [Name::DeltaUv, Name::DeltaIr1, Name::DeltaIr2].map(|key| self.get(key));
         if std::mem::replace(&mut self.deltas, deltas) != deltas {
             evaluator.poles_changed();
         }
@@ -114,8 +100,8 @@ extern "C" fn loopcore_collier_reset(in_parallel: bool) {
     super::flags::clear();
     enter(|thread| {
         let view = &mut thread.parameters.view;
-        for (key, &(.., default)) in KEYS.iter().enumerate() {
-            view.set_number(&GLOBAL, key, default, in_parallel);
+        for (key, &Key { default, .. }) in KEYS.iter().enumerate() {
+            view.set_number(&GLOBAL, key, default, in_parallel)?;
         }
         view.set_list(&GLOBAL, Vec::new(), in_parallel);
         Ok(())
@@ -124,14 +110,7 @@ extern "C" fn loopcore_collier_reset(in_parallel: bool) {
 
 #[unsafe(no_mangle)]
 extern "C" fn loopcore_collier_set(key: i32, value: f64, in_parallel: bool) {
-    enter(|thread| {
-        let (setter, (expected, is_valid), _) = KEYS[key as usize];
-        if !is_valid(value) {
-            return Err(Fault::bad(setter, format_args!("expected {expected}, got {value}")));
-        }
-        thread.parameters.view.set_number(&GLOBAL, key as usize, value, in_parallel);
-        Ok(())
-    });
+    enter(|thread| thread.parameters.view.set_number(&GLOBAL, key as usize, value, in_parallel));
 }
 
 #[unsafe(no_mangle)]
