@@ -49,6 +49,15 @@ def assert_close(result, expected, tolerance=2e-8):
         assert (gap <= tolerance * size).all(), f"labels of length {length}: {np.max(gap / size):.1e}"
 
 
+def deviation(got, want, labels):
+    """At each point, the largest deviation of a rank of a tensor over its largest component."""
+    lengths = np.array([len(label) for label in labels])
+    ranks = [
+        [abs(x[..., lengths == rank]).max(axis=(0, -1)) for x in (got - want, want)] for rank in set(lengths)
+    ]
+    return np.max([gap / size for gap, size in ranks], axis=0)
+
+
 def run_python(code):
     """Runs code in a new interpreter. The time limit only turns a hang into a failure."""
     command = [sys.executable, "-c", textwrap.dedent(code)]

@@ -8,7 +8,7 @@ import pytest
 import fixtures
 import loopcore as lc
 from cases import KINDS
-from cases.measure import assert_right, is_honest, parts, run, true_error
+from cases.measure import assert_right, is_exact, is_honest, parts, run, true_error
 
 TENSOR_KINDS = ("tensors", "pentagons", "hexagons", "heptagons", "octagons")
 
@@ -30,6 +30,19 @@ def test_pinned_precision_reports_its_error(kind, precision):
     for case, want in fixtures.load(kind):
         result = run(case, precision=precision)
         assert is_honest(true_error(case, parts(result), want), result.error.max()), case
+
+
+@pytest.mark.parametrize("precision", ["auto", "double"])
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind.startswith("exact")])
+@pytest.mark.filterwarnings("ignore::loopcore.AccuracyWarning")
+def test_exact_momenta_alone_give_every_digit(kind, precision):
+    for case, want in fixtures.load(kind):
+        assert is_exact(case)
+        options = {"mu2": case.mu2, "tolerance": 1e-13, "resolution": 0, "precision": precision}
+        result = lc.tensor(case.momenta, case.masses2, case.rank, **options)
+        error = true_error(case, parts(result), want)
+        assert is_honest(error, result.error.max()), case
+        assert precision == "double" or (result.ok and error <= 1e-13), case
 
 
 @pytest.mark.parametrize("kind", TENSOR_KINDS)

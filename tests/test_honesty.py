@@ -10,6 +10,7 @@ from cases.measure import is_honest
 from cases.survey import median_overestimate, survey
 
 FEW = {"pentagons": 8, "exceptional": 6, "hexagons": 3, "heptagons": 1, "octagons": 1}
+FEW |= {"exact_many_points": 8, "exact_exceptional": 8}
 
 
 @cache

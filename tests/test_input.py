@@ -1,5 +1,7 @@
 """Input as users bring it: what is refused, what is warned about, and what just works."""
 
+import inspect
+import typing
 import warnings
 from fractions import Fraction
 
@@ -300,9 +302,39 @@ def test_a_mass_is_told_from_zero_even_below_the_rounding(mass2):
 
 
 def test_given_invariants_win():
-    assert lc.tensor([[1, 0, 0, 0]], [1, 2], 0, invariants=[7])[""] == pytest.approx(
-        lc.B0(7, 1, 2), rel=1e-14
-    )
+    with pytest.warns(lc.AccuracyWarning):
+        result = lc.tensor([[1, 0, 0, 0]], [1, 2], 0, invariants=[7])
+    assert result[""] == pytest.approx(lc.B0(7, 1, 2), rel=1e-14)
+
+
+def test_masks_inside_lists():
+    rows = [np.ma.array(INVARIANTS), np.ma.array(INVARIANTS, mask=[0, 1, 0]), [1.0, np.ma.masked, 30.0]]
+    for invariants in (rows, tuple(rows), [rows]):
+        with pytest.warns(lc.AccuracyWarning):
+            assert triangle(invariants).ok.ravel().tolist() == [True, False, False]
+
+
+def test_whatever_converts_to_a_number():
+    sympy = pytest.importorskip("sympy")
+
+    class Length:
+        def __float__(self):
+            return 2.0
+
+    assert lc.B0(sympy.sqrt(2), Length(), 3 - sympy.I) == lc.B0(2**0.5, 2, 3 - 1j)
+    assert_identical(triangle([1, Length(), sympy.Integer(30)], mu2=sympy.Rational(1)), triangle())
+    with pytest.raises(TypeError, match="p10: expected a number, got Symbol"):
+        lc.B0(sympy.Symbol("s"), 1, 1)
+
+
+def test_annotations_can_be_evaluated():
+    public = [getattr(lc, name) for name in lc.__all__]
+    members = [member for item in public if isinstance(item, type) for _, member in inspect.getmembers(item)]
+    functions = [getattr(item, "fget", item) for item in public + members]
+    hints = [typing.get_type_hints(item) for item in functions if inspect.isfunction(item)]
+    assert len(hints) > 40
+    assert "p10" in typing.get_type_hints(lc.B0)
+    assert "resolution" in typing.get_type_hints(lc.Options)
 
 
 def test_scikit_hep_vectors():
@@ -325,6 +357,6 @@ def test_numpy_is_the_only_import():
         import loopcore
         loopcore.tensor([[1, 0, 0, 0]], [1, 1], 1)
         packages = {name.split(".")[0] for name in set(sys.modules) - before}
-        print(*packages - sys.stdlib_module_names - {"numpy"})
+        print(*packages - sys.stdlib_module_names - {"numpy", "typing_extensions"})
     """
     assert run_python(code).stdout.split() == ["loopcore"]

@@ -161,24 +161,30 @@ def test_pickles(soft, box, protocol):
 
 
 def stored_objects():
-    """What data/version_1.pickle was made from. That file stays as it is; a new version adds its own."""
+    """What the pickles in data/ were made from. They stay as they are; a new version adds its own."""
     plan = lc.Plan([0, 0, 0, 0])
     plan.add([(0,), (1,), (2, 3)], [0, 0, 1 - 0.5j], 2)
     tensor = lc.tensor([[3, 0, 1, 2]], [1, 2], 2)
     return lc.C(0, [-1, 3], 0, 0, 0, 0, rank=2), tensor, tensor.contract([1, 2, 3, 4, 5]), plan
 
 
-def test_pickles_of_version_1_open():
-    stored, fresh = (
-        pickle.loads((Path(__file__).parent / "data/version_1.pickle").read_bytes()),
-        stored_objects(),
-    )
+@pytest.mark.parametrize("version", [1, 2])
+def test_pickles_of_every_version_open(version):
+    stored = pickle.loads((Path(__file__).parent / f"data/version_{version}.pickle").read_bytes())
+    fresh = stored_objects()
     for old, new in zip(stored[:2], fresh[:2], strict=True):
         assert_close(old, new)
         assert old.labels == new.labels
         assert np.all(old.ok & (old.precision == "double"))
     np.testing.assert_allclose(stacked(stored[2]), stacked(fresh[2]), rtol=1e-8)
+    assert stored[2].ok
     assert_identical(stored[3].tensors(events(2, 4))[0], fresh[3].tensors(events(2, 4))[0])
+
+
+def test_a_pickle_leaves_out_poles_that_are_zero():
+    result = lc.D(1, 2, 3, 4, np.linspace(50, 60, 200), -6, 1, 2, 3, 4, rank=4)
+    assert len(pickle.dumps(result)) < 1.15 * result.finite.nbytes
+    assert_identical(pickle.loads(pickle.dumps(result)), result)
 
 
 def test_a_pickle_from_the_future_is_refused():

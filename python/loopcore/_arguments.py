@@ -3,13 +3,14 @@
 The extension calls these functions for every argument that is not already a plain number or such an array.
 """
 
-from numbers import Number
+import sys
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 _IN_PLACE = tuple(map(np.dtype, (np.float64, np.complex128, np.float32, np.int64)))
+_MAX_AXES = 64
 
 
 def _distinct(array: NDArray[Any]) -> NDArray[Any]:
@@ -28,19 +29,38 @@ def first_place(flags: NDArray[np.bool_]) -> tuple[tuple[int, ...], str]:
 
 
 def _from_objects(name: str, array: NDArray[Any]) -> NDArray[np.complex128]:
+    numbers = np.empty(array.shape, np.complex128)
     for index, item in np.ndenumerate(array):
-        if not isinstance(item, Number):
-            raise TypeError(f"{name}{_place(index)}: expected a number, got {type(item).__name__}")
-    try:
-        return array.astype(np.complex128)
-    except OverflowError:
-        raise ValueError(f"{name}: expected numbers within the range of a float") from None
+        try:
+            if isinstance(item, str):
+                raise TypeError
+            numbers[index] = complex(item)
+        except TypeError:
+            raise TypeError(f"{name}{_place(index)}: expected a number, got {type(item).__name__}") from None
+        except OverflowError:
+            raise ValueError(f"{name}: expected numbers within the range of a float") from None
+    return numbers
+
+
+def _unmasked(name: str, value: Any, depth: int = 0) -> Any:
+    """With NaN for the masked items of an array, also inside lists, where NumPy would drop the mask."""
+    if isinstance(value, np.ma.MaskedArray):
+        mask = np.ma.getmaskarray(value)
+        data = np.where(mask, 0, value.data) if value.dtype.kind == "O" else value.data
+        return np.where(mask, np.float32("nan"), as_numbers(name, data))
+    nested = (list, tuple, np.ma.MaskedArray)
+    if isinstance(value, list | tuple) and any(issubclass(kind, nested) for kind in set(map(type, value))):
+        if depth > _MAX_AXES:
+            raise ValueError("too many axes")
+        return [_unmasked(name, item, depth + 1) for item in value]
+    return value
 
 
 def as_numbers(name: str, value: Any) -> NDArray[Any]:
     """An array of real or complex numbers. Masked items become NaN."""
     try:
-        array = np.asarray(value)
+        # Without this module there is no mask, and it is slow to import.
+        array = np.asarray(_unmasked(name, value) if "numpy.ma" in sys.modules else value)
     except ValueError as error:
         raise ValueError(f"{name}: expected a rectangular array of numbers ({error})") from None
     if array.dtype.kind == "O":
@@ -49,11 +69,10 @@ def as_numbers(name: str, value: Any) -> NDArray[Any]:
         found = f"an array of {array.dtype}" if array.ndim else type(value).__name__
         raise TypeError(f"{name}: expected numbers, got {found}")
     elif array.dtype not in _IN_PLACE:
-        dtype = np.complex128 if array.dtype.kind == "c" else np.float64
+        # Single precision stays what it is, since the default resolution depends on that.
+        real = np.float32 if array.dtype.kind == "f" and array.itemsize <= 4 else np.float64
+        dtype = np.complex128 if array.dtype.kind == "c" else real
         array = np.broadcast_to(_distinct(array).astype(dtype), array.shape)
-    # Asking `np.ma` first would import it.
-    if hasattr(value, "mask") and np.ma.isMaskedArray(value):
-        array = np.where(np.ma.getmaskarray(value), np.nan, array)
     return array
 
 

@@ -1,17 +1,11 @@
 """Integrals with any number of propagators."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from numpy.typing import ArrayLike
 
 from . import _native
+from ._options import Options
 from ._results import Coefficients, Tensor
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-    from typing_extensions import Unpack
-
-    from ._options import Options
+from ._typing import Unpack
 
 
 def coefficients(
@@ -44,9 +38,9 @@ def tensor(
             scikit-hep `vector` momenta of shape ``(..., N-1)``.
         masses2: Shape ``(..., N)``: squared masses with ``Im <= 0``. Leading axes broadcast.
         rank: The highest rank.
-        invariants: As for `coefficients`; they win over those of the momenta. Without them, an
-            invariant that is zero or a squared mass of the loop up to the rounding of the momenta
-            is set to it exactly.
+        invariants: As for `coefficients`; they win over those of the momenta, and a contradiction
+            counts in `error`. Without them, an invariant that is zero or a squared mass of the loop
+            within the option `resolution` is set to it exactly.
         **options: See `Options`.
     """
     return Tensor(_native.tensor(momenta, masses2, rank, invariants, options))

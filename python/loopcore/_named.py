@@ -1,17 +1,13 @@
 """The integrals with one to six propagators, by their names in the literature."""
 
-from __future__ import annotations
+from typing import Any
 
-from typing import TYPE_CHECKING, Any
+from numpy.typing import ArrayLike
 
 from ._native import named, scalar
+from ._options import Options
 from ._results import Coefficients
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-    from typing_extensions import Unpack
-
-    from ._options import Options
+from ._typing import Unpack
 
 
 def A(m0: ArrayLike, *, rank: int, **options: Unpack[Options]) -> Coefficients:

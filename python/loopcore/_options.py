@@ -13,6 +13,9 @@ class Options(TypedDict, total=False):
         tolerance: The relative error to reach, at least 1e-13. Default 1e-8.
         small_masses2: Mass regularisation. A squared mass or an invariant that equals one of these
             is infinitesimal and stays only in logarithms. Default none.
+        resolution: How well momenta are known, relative to the event's largest component: 1e-10 for
+            an event file with eleven digits, 0 for exact ones. The default, None, suits their dtype:
+            1e-12 for float64, which is what a phase-space generator leaves.
         method: ``"auto"`` (the default) and ``"checked"`` are the two rescue systems, and ``"both"``
             compares them. ``"pv"``, ``"seminumerical"``, ``"gram"``, ``"gram_cayley"``,
             ``"small_momenta"`` and ``"small_momenta_masses"`` force one method on a C or D.
@@ -25,6 +28,7 @@ class Options(TypedDict, total=False):
     mu2: ArrayLike
     tolerance: float
     small_masses2: ArrayLike
+    resolution: float | None
     method: str
     precision: str
     threads: int | None

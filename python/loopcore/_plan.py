@@ -1,26 +1,19 @@
 """All integrals of a process, evaluated together."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from math import comb, prod
-from operator import index
-from threading import Lock
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native, _pickling
 from ._arguments import as_momenta, as_numbers, as_reals, first_place
+from ._options import Options
 from ._results import Coefficients, Contraction, Tensor
+from ._typing import Unpack
 from ._warnings import AccuracyWarning
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
-    from typing_extensions import Unpack
-
-    from ._options import Options
 
 # The components that `Plan.contract` holds at a time: 32 MiB with their poles.
 _COMPONENTS_PER_CHUNK = 1 << 19
@@ -43,8 +36,6 @@ class Plan:
     def __init__(self, leg_masses2: ArrayLike) -> None:
         self._native = _native.Plan(leg_masses2)
         self._leg_masses2: list[float] = as_reals("leg_masses2", leg_masses2).tolist()
-        self._integrals: list[tuple[list[list[int]], list[complex], int]] = []
-        self._lock = Lock()
 
     def add(self, vertices: Iterable[Iterable[int]], masses2: ArrayLike, rank: int) -> int:
         """Adds an integral, and returns its index in the results.
@@ -62,18 +53,16 @@ class Plan:
             raise TypeError(
                 f"vertices: expected a sequence of legs per vertex, like ((0,), (1, 2)), got {vertices!r}"
             ) from None
-        masses = as_numbers("masses2", masses2)
-        with self._lock:
-            position = self._native.add(legs, masses, rank)
-            self._integrals.append(([[*map(index, vertex)] for vertex in legs], masses.tolist(), index(rank)))
-        return position
+        return self._native.add(legs, masses2, rank)
 
     def tensors(self, momenta: ArrayLike, **options: Unpack[Options]) -> list[Tensor]:
         """The components of every integral.
 
         Args:
             momenta: Shape ``(..., legs, 4)``, all incoming, as ``(E, px, py, pz)``; or scikit-hep `vector`
-                momenta of shape ``(..., legs)``. They must be conserved and on shell to 1e-9 of their size.
+                momenta of shape ``(..., legs)``. They must be conserved and on shell to 1e-9 of their size,
+                or to the option `resolution` if that is coarser. A leg whose mass is in `small_masses2` may
+                also be light-like. Results belong to the nearest event that is exactly so.
             **options: See `Options`.
         """
         return [Tensor(raw) for raw in self._native.evaluate(momenta, options, True, True)]
@@ -109,7 +98,7 @@ class Plan:
             np.zeros(points),
             np.zeros(points, np.bool_),
         )
-        components = sum(comb(rank + 4, 4) for _, _, rank in self._integrals)
+        components = sum(comb(rank + 4, 4) for _, _, rank in self._native.integrals())
         step = max(_COMPONENTS_PER_CHUNK // max(components, 1), _LEAST_EVENTS_PER_CHUNK)
         for start in range(0, points, step):
             flat = slice(start, start + step)
@@ -130,7 +119,7 @@ class Plan:
                 f"an integral{place} missed the tolerance ({failed.sum()} of {points} points are not ok)"
             )
             warnings.warn(message, AccuracyWarning, stacklevel=2)
-        return Contraction(parts.reshape(*shape, 4), error.reshape(shape))
+        return Contraction(parts.reshape(*shape, 4), error.reshape(shape), ~failed.reshape(shape))
 
     def _checked(self, numerators: Iterable[ArrayLike], shape: tuple[int, ...]) -> list[NDArray[Any]]:
         return [
@@ -152,13 +141,13 @@ class Plan:
             raise ValueError(f"numerators: expected {len(self)}, one for each integral, got {count}")
 
     def __len__(self) -> int:
-        return len(self._integrals)
+        return len(self._native)
 
     def __repr__(self) -> str:
         return f"Plan: {len(self)} integrals, leg_masses2 = {self._leg_masses2}"
 
     def __getstate__(self) -> dict[str, Any]:
-        return _pickling.stamped(leg_masses2=self._leg_masses2, integrals=list(self._integrals))
+        return _pickling.stamped(leg_masses2=self._leg_masses2, integrals=self._native.integrals())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         _pickling.check(state)

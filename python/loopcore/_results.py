@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from math import comb, prod
 from operator import index
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native, _pickling
 from ._arguments import as_numbers
+from ._cached import cached
 from ._table import table
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
-
-    Values = NDArray[np.complex128]
+Values: TypeAlias = NDArray[np.complex128]
+# Propagators, tolerance, finite parts, poles, errors, and the codes of method and precision.
+Raw: TypeAlias = tuple[int, float, Values, Values, NDArray[np.float64], NDArray[np.uint8]]
 
 
 @lru_cache(maxsize=64)
@@ -60,7 +61,7 @@ class _Result:
     _methods = _native.METHODS
     _precisions = _native.PRECISIONS
 
-    def __init__(self, raw: _native._Raw) -> None:
+    def __init__(self, raw: Raw) -> None:
         self._propagators, self._tolerance, self.finite, self._poles, self.error, self._origin = raw
 
     @property
@@ -88,17 +89,17 @@ class _Result:
         """The indices of every entry, by rank and then in sorted order."""
         return tuple(self._positions)
 
-    @cached_property
+    @cached
     def ok(self) -> Any:
         """For every point, whether `error` meets the tolerance at every rank."""
         return (self.error <= self._tolerance).all(axis=-1)
 
-    @cached_property
+    @cached
     def method(self) -> Any:
         """For every point, the name of the method that produced it."""
         return np.array(self._methods)[self._origin[..., 0]]
 
-    @cached_property
+    @cached
     def precision(self) -> Any:
         """For every point, the name of the precision that produced it."""
         return np.array(self._precisions)[self._origin[..., 1]]
@@ -148,7 +149,7 @@ class _Result:
             propagators=self._propagators,
             tolerance=self._tolerance,
             finite=self.finite,
-            poles=self._poles,
+            poles=[_pickling.packed(pole) for pole in self._poles],
             error=self.error,
             origin=self._origin,
             methods=self._methods,
@@ -158,8 +159,10 @@ class _Result:
     def __setstate__(self, state: dict[str, Any]) -> None:
         _pickling.check(state)
         self.finite, self.error = state["finite"], state["error"]
-        for name in ("propagators", "tolerance", "poles", "origin", "methods", "precisions"):
+        for name in ("propagators", "tolerance", "origin", "methods", "precisions"):
             setattr(self, f"_{name}", state[name])
+        poles = state["poles"]
+        self._poles = poles if state["version"] == 1 else _pickling.unpacked(poles, self.finite.shape)
 
     @property
     def _parts(self) -> tuple[Values, Values, Values, Values]:
@@ -225,7 +228,8 @@ class Tensor(_Result):
         The loop momentum of the numerator is four-dimensional: rational terms from its other
         components (R2) are not included.
         """
-        return Contraction(*_native.contract(self._parts, self.error, numerator))
+        parts, error = _native.contract(self._parts, self.error, numerator)
+        return Contraction(parts, error, np.full(error.shape, self.ok))
 
 
 class Contraction:
@@ -233,8 +237,13 @@ class Contraction:
 
     __module__ = "loopcore"
 
-    def __init__(self, parts: Values, absolute_error: NDArray[np.float64]) -> None:
-        self._parts, self._absolute_error = parts, absolute_error
+    def __init__(
+        self, parts: Values, absolute_error: NDArray[np.float64], ok: NDArray[np.bool_] | None = None
+    ) -> None:
+        if ok is None:
+            # Nothing is known of the integrals, so the sum itself has to meet the default tolerance.
+            ok = np.asarray(absolute_error <= 1e-8 * abs(parts).max(axis=-1))
+        self._parts, self._absolute_error, self._ok = parts, absolute_error, ok
 
     @property
     def finite(self) -> Any:
@@ -261,6 +270,11 @@ class Contraction:
         """An estimate of the absolute error of the finite part and of each pole, from the tensors' errors."""
         return self._absolute_error[()]
 
+    @property
+    def ok(self) -> Any:
+        """For every point, whether every integral in the sum met the tolerance."""
+        return self._ok[()]
+
     def value(self, delta_uv: ArrayLike = 0, delta_ir1: ArrayLike = 0, delta_ir2: ArrayLike = 0) -> Any:
         """``finite + uv * delta_uv + ir1 * delta_ir1 + ir2 * delta_ir2``; arrays broadcast with the batch."""
         return _with_poles((self.finite, self.uv, self.ir1, self.ir2), (delta_uv, delta_ir1, delta_ir2), 0)
@@ -275,8 +289,8 @@ class Contraction:
         return f"{title}\n{table(labels, parts, self._absolute_error.ravel(), 'absolute error')}"
 
     def __getstate__(self) -> dict[str, Any]:
-        return _pickling.stamped(parts=self._parts, absolute_error=self._absolute_error)
+        return _pickling.stamped(parts=self._parts, absolute_error=self._absolute_error, ok=self._ok)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         _pickling.check(state)
-        self._parts, self._absolute_error = state["parts"], state["absolute_error"]
+        Contraction.__init__(self, state["parts"], state["absolute_error"], state.get("ok"))

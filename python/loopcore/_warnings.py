@@ -8,6 +8,6 @@ class AccuracyWarning(UserWarning):
 
 
 class NearMissWarning(UserWarning):
-    """An invariant is a few roundings from an infrared singularity, and was taken as given."""
+    """An invariant is suspiciously close to an infrared singularity, and was taken as given."""
 
     __module__ = "loopcore"

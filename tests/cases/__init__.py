@@ -7,7 +7,7 @@ from itertools import count, islice
 
 import numpy as np
 
-from . import limits, processes, scalars
+from . import exact, limits, processes, scalars
 from .common import Case
 
 __all__ = ["KINDS", "Case", "draw", "stream"]
@@ -33,6 +33,9 @@ _GENERATORS = (
     processes.heptagons,
     processes.octagons,
     processes.exceptional,
+    exact.exact_tensors,
+    exact.exact_many_points,
+    exact.exact_exceptional,
 )
 KINDS = {generator.__name__: generator for generator in _GENERATORS}
 

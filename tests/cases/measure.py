@@ -1,15 +1,18 @@
 """Running loopcore on a case, and the error measure of its results."""
 
 import warnings
+from fractions import Fraction
 from itertools import combinations_with_replacement
 
 import numpy as np
 
 import loopcore
 
+from .common import pairs, square
+
 PARTS = ("finite", "uv", "ir1", "ir2")
 
-# Momenta and invariants are rounded separately, so they do not define a tensor any better.
+# Where momenta and invariants are rounded separately, they do not define a tensor any better.
 TENSOR_FLOOR = 1e-9
 
 # Below this, an error is the rounding of the two results that are compared.
@@ -51,11 +54,19 @@ def true_error(case, got, want):
     return float(max(gap / np.where(size > 0, size, 1)))
 
 
+def is_exact(case):
+    """Whether the invariants are those of the momenta, if there are any, without rounding."""
+    if case.momenta is None:
+        return True
+    offsets = np.array([[Fraction(x) for x in p] for p in [[0] * 4, *case.momenta]])
+    return case.invariants == [square(offsets[i] - offsets[j]) for i, j in pairs(len(offsets))]
+
+
 def assert_right(case, want, tolerance=1e-8, **options):
     """The result is within the tolerance of `want`, and says so."""
     result = run(case, tolerance=tolerance, **options)
     error = true_error(case, parts(result), want)
-    limit = tolerance if case.momenta is None else max(tolerance, TENSOR_FLOOR)
+    limit = tolerance if is_exact(case) else max(tolerance, TENSOR_FLOOR)
     assert error <= limit, f"off by {error:.1e}, reported {result.error.max():.1e}: {case}"
     assert result.ok, f"off by {error:.1e} but reported {result.error.max():.1e}: {case}"
     return result

@@ -173,6 +173,11 @@ impl<'py, T: Number> Argument<'py, T> {
         }
     }
 
+    /// The machine epsilon of its type.
+    pub fn epsilon(&self) -> f64 {
+        if let Data::Array(_, Dtype::Float32) = self.data { f32::EPSILON.into() } else { f64::EPSILON }
+    }
+
     /// The name and the leading axes.
     pub fn batch(&self) -> (&'static str, &[usize]) {
         (self.name, &self.shape()[..self.shape().len().saturating_sub(self.inner_axes)])

@@ -70,7 +70,7 @@ impl Call<'_, '_> {
             )
         } else {
             format!(
-                "{subject} has no reliable value: its input is not finite, it is singular, or no method applies"
+                "{subject} has no reliable value: its input is not finite or not consistent, it is singular, or no method applies"
             )
         };
         if !self.shape.0.is_empty() {
@@ -93,6 +93,25 @@ impl Call<'_, '_> {
             "{name}{} is {value:?}, within rounding of {target:?} next to a massless propagator. It is taken \
              as given, which can turn an infrared pole into a large logarithm; pass exactly {target:?} for the pole",
             self.shape.place(Some(point))
+        );
+        self.warn("NearMissWarning", message)
+    }
+
+    /// For an invariant that comes from the momenta of a loop with `n` propagators.
+    #[cold]
+    pub fn warn_of_leg_off_shell(
+        &self,
+        NearMiss { point, invariant, value, target, .. }: NearMiss,
+        n: usize,
+    ) -> PyResult<()> {
+        let (i, j) = (invariant % n, (invariant % n + invariant / n + 1) % n);
+        let message = format!(
+            "momenta{}: the leg p{}{} between propagators {i} and {j} has the square {value:?}, so close to \
+             {target:?} that an infrared singularity was probably meant. The point is not ok. Say how well the \
+             momenta are known with the option resolution: 1e-10 for eleven digits, 0 if they are exact",
+            self.shape.place(Some(point)),
+            i.max(j),
+            i.min(j)
         );
         self.warn("NearMissWarning", message)
     }

@@ -85,6 +85,12 @@ impl<'py> Request<'py> {
         Ok(shape)
     }
 
+    /// That of the momenta, or else of the coarsest invariant.
+    fn epsilon(&self) -> f64 {
+        let invariants = self.invariants.iter().flatten().map(Argument::epsilon).fold(f64::EPSILON, f64::max);
+        self.momenta.as_ref().map_or(invariants, Argument::epsilon)
+    }
+
     fn evaluate_into(
         &self,
         py: Python<'py>,
@@ -109,12 +115,17 @@ impl<'py> Request<'py> {
         let call = Call { py, shape, keywords, names: self.names };
         let Summary { failures, first_failure, first_near_miss, .. } =
             call.run(|options| batch?.evaluate_into(options, out))?;
-        first_near_miss.map_or(Ok(()), |miss| call.warn_of_near_miss(miss))?;
+        match first_near_miss {
+            Some(miss) if self.invariants.is_none() => call.warn_of_leg_off_shell(miss, n)?,
+            Some(miss) => call.warn_of_near_miss(miss)?,
+            None => {}
+        }
         first_failure.map_or(Ok(()), |first| call.warn_of_failures(failures, first, false))
     }
 
     fn evaluate(&self, options: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyTuple>> {
-        let (py, keywords) = (options.py(), Keywords::parse(options)?);
+        let (py, mut keywords) = (options.py(), Keywords::parse(options)?);
+        keywords.epsilon = self.epsilon();
         let shape = self.shape(&keywords)?;
         let mut arrays = Arrays::new(py, &shape, &self.layout)?;
         self.evaluate_into(py, &shape, &keywords, arrays.buffers())?;
@@ -165,12 +176,13 @@ pub fn scalar<'py>(
     arguments: &Bound<'py, PyTuple>,
     options: &Bound<'py, PyDict>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let (py, keywords) = (options.py(), Keywords::parse(options)?);
+    let (py, mut keywords) = (options.py(), Keywords::parse(options)?);
     let complex = |z: Complex64| PyComplex::from_doubles(py, z.re, z.im).into_any();
     if let Some(value) = plain_scalar(arguments, &keywords)? {
         return Ok(complex(value));
     }
     let request = Request::named(arguments, Quantity::Coefficients, 0)?;
+    keywords.epsilon = request.epsilon();
     let shape = request.shape(&keywords)?;
     let mut finite = Fresh::empty(py, &[&shape.0])?;
     request.evaluate_into(py, &shape, &keywords, Buffers { finite: finite.items(), ..Buffers::default() })?;

@@ -18,6 +18,9 @@ pub struct Keywords<'py> {
     pub mu2: Argument<'py, f64>,
     pub tolerance: f64,
     small_masses2: Vec<f64>,
+    resolution: Option<f64>,
+    /// The machine epsilon of the coarsest argument that matters.
+    pub epsilon: f64,
     method: Method,
     precision: Precision,
     threads: Option<NonZeroUsize>,
@@ -51,6 +54,8 @@ impl<'py> Keywords<'py> {
             mu2: Argument::number("mu2", 1.0),
             tolerance: Options::DEFAULT_TOLERANCE,
             small_masses2: Vec::new(),
+            resolution: None,
+            epsilon: f64::EPSILON,
             method: Method::Auto,
             precision: Precision::Auto,
             threads: None,
@@ -68,11 +73,12 @@ impl<'py> Keywords<'py> {
             "small_masses2" => self.small_masses2 = unbatched("small_masses2", value, 1)?,
             "method" => self.method = named("method", value)?,
             "precision" => self.precision = named("precision", value)?,
-            "threads" if value.is_none() => {}
+            "threads" | "resolution" if value.is_none() => {}
+            "resolution" => self.resolution = Some(unbatched("resolution", value, 0)?[0]),
             "threads" => self.threads = NonZeroUsize::new(count("threads", value, 1)?),
             _ => {
                 return Err(PyTypeError::new_err(format!(
-                    "unknown option '{key}': expected mu2, tolerance, small_masses2, method, precision or threads"
+                    "unknown option '{key}': expected mu2, tolerance, small_masses2, resolution, method, precision or threads"
                 )));
             }
         }
@@ -83,7 +89,8 @@ impl<'py> Keywords<'py> {
     #[inline]
     pub fn options(&self) -> Options<'_> {
         let options = Options::new().tolerance(self.tolerance).small_masses2(&self.small_masses2);
-        let options = options.method(self.method).precision(self.precision);
+        let options = options.method(self.method).precision(self.precision).input_epsilon(self.epsilon);
+        let options = self.resolution.map_or(options, |resolution| options.resolution(resolution));
         self.threads.map_or(options, |threads| options.threads(threads))
     }
 }

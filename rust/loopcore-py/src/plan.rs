@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use loopcore::{Layout, Rows};
+use loopcore::{Complex64, Layout, Rows};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
@@ -12,12 +12,16 @@ use crate::gather::{Shape, Table};
 use crate::options::{Keywords, unbatched};
 use crate::output::Arrays;
 
-/// An evaluation keeps the plan as it found it, whatever another thread adds meanwhile.
+/// The arguments of `add`: vertices, squared masses and rank.
+type Added = (Vec<Vec<usize>>, Vec<Complex64>, usize);
+
+/// An evaluation keeps the plan as it found it, whatever another thread adds meanwhile. The lock is
+/// never held while Python code runs, so no fork finds it taken.
 #[pyclass(frozen, module = "loopcore._native")]
-pub struct Plan(Mutex<Arc<loopcore::Plan>>);
+pub struct Plan(Mutex<(Arc<loopcore::Plan>, Vec<Added>)>);
 
 impl Plan {
-    fn lock(&self) -> MutexGuard<'_, Arc<loopcore::Plan>> {
+    fn lock(&self) -> MutexGuard<'_, (Arc<loopcore::Plan>, Vec<Added>)> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -28,10 +32,11 @@ impl Plan {
         options: &Bound<'py, PyDict>,
         work: impl FnOnce(&loopcore::Plan, Rows<[f64; 4]>, Call<'_, 'py>) -> PyResult<T>,
     ) -> PyResult<T> {
-        let plan = Arc::clone(&self.lock());
+        let plan = Arc::clone(&self.lock().0);
         let momenta =
             [Argument::new("momenta", momenta, 2)?.ending_in(&[plan.legs(), 4], plan.legs(), "legs")?];
-        let keywords = Keywords::parse(options)?;
+        let mut keywords = Keywords::parse(options)?;
+        keywords.epsilon = momenta[0].epsilon();
         let shape = Shape::of([momenta[0].batch(), keywords.mu2.batch()])?;
         Layout::check_size(&[], shape.points()).map_err(refusal)?;
         let table = Table::new(&momenta, &shape);
@@ -46,7 +51,7 @@ impl Plan {
     #[pyo3(signature = (leg_masses2, /))]
     fn new(leg_masses2: &Bound<'_, PyAny>) -> PyResult<Self> {
         let plan = loopcore::Plan::new(&unbatched("leg_masses2", leg_masses2, 1)?).map_err(refusal)?;
-        Ok(Self(Mutex::new(Arc::new(plan))))
+        Ok(Self(Mutex::new((Arc::new(plan), Vec::new()))))
     }
 
     #[pyo3(signature = (vertices, masses2, rank, /))]
@@ -59,7 +64,18 @@ impl Plan {
         let legs = |vertex: &Vec<_>| vertex.iter().map(|leg| count("vertices", leg, 0)).collect();
         let vertices: Vec<Vec<usize>> = vertices.iter().map(legs).collect::<PyResult<_>>()?;
         let (masses2, rank) = (unbatched("masses2", masses2, 1)?, count("rank", rank, 0)?);
-        Arc::make_mut(&mut self.lock()).add(&vertices, &masses2, rank).map_err(refusal)
+        let (plan, added) = &mut *self.lock();
+        let position = Arc::make_mut(plan).add(&vertices, &masses2, rank).map_err(refusal)?;
+        added.push((vertices, masses2, rank));
+        Ok(position)
+    }
+
+    fn integrals(&self) -> Vec<Added> {
+        self.lock().1.clone()
+    }
+
+    fn __len__(&self) -> usize {
+        self.lock().1.len()
     }
 
     /// Checks events and options, and returns the shape of the batch.

@@ -45,6 +45,7 @@ mod api;
 mod batch;
 mod kinematics;
 mod lazy;
+mod memory;
 mod number;
 mod reduction;
 mod rescue;

@@ -5,6 +5,7 @@ use std::fmt;
 use num_complex::Complex64;
 
 use super::{Layout, Options};
+use crate::memory::OutOfMemory;
 use crate::{Method, Plan, Precision};
 
 /// A call that was refused or interrupted.
@@ -23,7 +24,7 @@ pub enum Error {
     Rank { found: usize, limit: usize, propagators: usize },
     /// More than [`Layout::MAX_VALUES`] values in the results of one call.
     OutputSize { points: usize, entries: usize },
-    /// The results could not be allocated.
+    /// The results or the workspace could not be allocated.
     OutOfMemory,
     /// A scale that is zero or negative.
     Mu2 { point: Option<usize>, value: f64 },
@@ -31,6 +32,8 @@ pub enum Error {
     Mass { point: Option<usize>, index: usize, value: Complex64 },
     /// A tolerance below [`Options::MIN_TOLERANCE`], or not finite.
     Tolerance { found: f64 },
+    /// A resolution that is negative, above [`Options::MAX_RESOLUTION`], or NaN.
+    Resolution { found: f64 },
     /// A regulator mass that is not positive and finite.
     SmallMass { index: usize, value: f64 },
     /// A method that is unknown, or is only ever reported.
@@ -81,6 +84,7 @@ impl Error {
             Self::Mu2 { .. } => "mu2".into(),
             Self::Mass { index, .. } => format!("masses2[{index}]"),
             Self::Tolerance { .. } => "tolerance".into(),
+            Self::Resolution { .. } => "resolution".into(),
             Self::SmallMass { index, .. } => format!("small_masses2[{index}]"),
             Self::Method { .. } => "method".into(),
             Self::Precision { .. } => "precision".into(),
@@ -108,7 +112,7 @@ impl Error {
                 "{points} points of {entries} entries exceed the limit of {} values in one call; split the batch",
                 Layout::MAX_VALUES
             ),
-            Self::OutOfMemory => "not enough memory for the results; split the batch".into(),
+            Self::OutOfMemory => "not enough memory for the results or the workspace; split the batch".into(),
             Self::Mu2 { value, .. } => format!("expected a positive number, got {value:?}"),
             Self::Mass { value, .. } => format!(
                 "expected an imaginary part <= 0, as in m^2 - i m Gamma, got {:?}+{:?}i",
@@ -116,6 +120,9 @@ impl Error {
             ),
             Self::Tolerance { found } => {
                 format!("expected a finite number of at least {:e}, got {found:?}", Options::MIN_TOLERANCE)
+            }
+            Self::Resolution { found } => {
+                format!("expected a number from 0 to {:e}, got {found:?}", Options::MAX_RESOLUTION)
             }
             Self::SmallMass { value, .. } => format!("expected a positive finite number, got {value:?}"),
             Self::Method { found } => {
@@ -174,3 +181,9 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<OutOfMemory> for Error {
+    fn from(_: OutOfMemory) -> Self {
+        Self::OutOfMemory
+    }
+}

@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use std::str::FromStr;
 
 use super::{Error, Rows};
+use crate::kinematics::Resolution;
 use crate::rescue::{Method, Precision, Settings};
 
 /// The settings of a call. There is no global state.
@@ -18,6 +19,8 @@ use crate::rescue::{Method, Precision, Settings};
 #[must_use]
 pub struct Options<'a> {
     pub(crate) settings: Settings<'a>,
+    resolution: Option<f64>,
+    pub(crate) epsilon: f64,
     mu2: f64,
     mu2_rows: Option<Rows<'a, f64>>,
     pub(crate) threads: Option<NonZeroUsize>,
@@ -29,6 +32,8 @@ impl<'a> Options<'a> {
     pub const DEFAULT_TOLERANCE: f64 = 1e-8;
     /// The least tolerance: results are rounded to `f64`, and sums of them round again.
     pub const MIN_TOLERANCE: f64 = 1e-13;
+    /// The coarsest resolution: three digits.
+    pub const MAX_RESOLUTION: f64 = 1e-2;
 
     /// `μ² = 1`, a tolerance of `1e-8`, automatic method and precision, and every core.
     #[inline]
@@ -39,7 +44,15 @@ impl<'a> Options<'a> {
             precision: Precision::Auto,
             small_masses2: &[],
         };
-        Self { settings, mu2: 1.0, mu2_rows: None, threads: None, interrupt: None }
+        Self {
+            settings,
+            resolution: None,
+            epsilon: f64::EPSILON,
+            mu2: 1.0,
+            mu2_rows: None,
+            threads: None,
+            interrupt: None,
+        }
     }
 
     /// The squared scale of dimensional regularisation.
@@ -65,6 +78,23 @@ impl<'a> Options<'a> {
     /// It stays only in logarithms, and the ratios between such masses are kept.
     pub const fn small_masses2(mut self, small_masses2: &'a [f64]) -> Self {
         self.settings.small_masses2 = small_masses2;
+        self
+    }
+
+    /// How well momenta are known, relative to the largest component of the event: `1e-10` for an
+    /// event file with eleven digits, and `0.0` for exact ones. It is at most
+    /// [`Options::MAX_RESOLUTION`]. The default is what a phase-space generator leaves, `1e-12`.
+    ///
+    /// See [`tensor`](crate::tensor()) and [`Plan::check`](crate::Plan::check) for what it does.
+    pub const fn resolution(mut self, resolution: f64) -> Self {
+        self.resolution = Some(resolution);
+        self
+    }
+
+    /// Says that the arguments have been stored in a type with this machine epsilon, such as
+    /// `f32::EPSILON`. The default resolution and the search for near misses then suit that type.
+    pub const fn input_epsilon(mut self, epsilon: f64) -> Self {
+        self.epsilon = epsilon.max(f64::EPSILON).min(Self::MAX_RESOLUTION);
         self
     }
 
@@ -94,6 +124,11 @@ impl<'a> Options<'a> {
     }
 
     #[inline]
+    pub(crate) fn momentum_resolution(&self) -> Resolution {
+        Resolution::new(self.resolution, self.epsilon)
+    }
+
+    #[inline]
     pub(crate) fn scales(&self) -> Rows<'_, f64> {
         self.mu2_rows.unwrap_or(Rows::Same(std::slice::from_ref(&self.mu2)))
     }
@@ -108,6 +143,9 @@ impl<'a> Options<'a> {
         let Settings { tolerance, method, small_masses2, .. } = self.settings;
         if !(Self::MIN_TOLERANCE..f64::INFINITY).contains(&tolerance) {
             return Err(Error::Tolerance { found: tolerance });
+        }
+        if let Some(found) = self.resolution.filter(|r| !(0.0..=Self::MAX_RESOLUTION).contains(r)) {
+            return Err(Error::Resolution { found });
         }
         if !method.is_option() {
             return Err(Error::Method { found: method.name().into() });
@@ -135,6 +173,7 @@ impl fmt::Debug for Options<'_> {
             .field("mu2", &self.scales())
             .field("tolerance", &self.settings.tolerance)
             .field("small_masses2", &self.settings.small_masses2)
+            .field("resolution", &self.resolution)
             .field("method", &self.settings.method)
             .field("precision", &self.settings.precision)
             .field("threads", &self.threads)

@@ -40,6 +40,7 @@ pub struct Failure {
 /// An invariant next to a massless propagator that is a few roundings from an infrared singularity.
 ///
 /// The integral is computed as given, and has a large logarithm where a pole was probably meant.
+/// If the invariant comes from momenta, the distance may be larger, and the point is not ok.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct NearMiss {

@@ -5,12 +5,11 @@ use std::sync::atomic::AtomicBool;
 
 use num_complex::Complex64;
 
-use super::momenta::{Momentum, invariants_of};
 use super::near_miss;
 use super::threads::{self, Job, Watch, rough_cost};
 use super::workspace::Workspace;
-use crate::api::{Buffers, Error, Failure, Layout, Options, Quantity, Results, Rows, Summary};
-use crate::kinematics::Graph;
+use crate::api::{Buffers, Error, Failure, Layout, NearMiss, Options, Quantity, Results, Rows, Summary};
+use crate::kinematics::{Agreement, Graph, LoopMomenta, Momentum, Suspect};
 
 /// One integral at many points, evaluated on all cores without allocating per point.
 ///
@@ -137,7 +136,7 @@ impl Job for Batch<'_> {
         workspace: &mut Workspace,
         watch: &mut Watch,
     ) -> Result<Summary, Error> {
-        let Workspace { engine, room, invariants: derived, .. } = workspace;
+        let Workspace { engine, room, derived, event, .. } = workspace;
         let (layout, settings, mut out) = (self.layout, &options.settings, std::mem::take(&mut out[0]));
         let given =
             self.invariants.map(|rows| rows.block(points.clone(), layout.invariants(), &mut room.invariants));
@@ -147,23 +146,32 @@ impl Job for Batch<'_> {
         let (root, cost) = (Graph::single(layout.propagators()), rough_cost(&layout));
 
         let mut summary = Summary::default();
-        let mut seek_near_miss = given.is_some() && near_miss::can_occur(&layout);
+        let resolution = options.momentum_resolution();
         for (k, point) in points.enumerate() {
-            let (masses2, offsets) = (masses2.row(k), momenta.row(k));
-            let invariants = match given {
-                Some(given) => given.row(k),
-                None => {
-                    invariants_of(offsets, masses2, derived);
-                    &derived[..]
+            let (masses2, mut offsets) = (masses2.row(k), momenta.row(k));
+            let momenta = || LoopMomenta::new(momenta.row(k), settings.small_masses2, resolution);
+            let mut agreement = Agreement::default();
+            if let Some(given) = given {
+                if summary.first_near_miss.is_none() && near_miss::can_occur(&layout) {
+                    summary.first_near_miss = near_miss::find(point, given.row(k), masses2, options);
                 }
-            };
-            if seek_near_miss
-                && let Some(miss) = near_miss::find(point, invariants, masses2, settings.small_masses2)
-            {
-                (summary.first_near_miss, seek_near_miss) = (Some(miss), false);
+                if !offsets.is_empty() {
+                    agreement = momenta().compare(given.row(k).iter().copied());
+                }
+                engine.solver.load(given.row(k), masses2, settings);
+            } else {
+                let suspect;
+                (agreement, suspect) =
+                    momenta().derive(masses2, settings.tolerance, derived, &mut event.sums);
+                offsets = &event.sums;
+                if let Some(Suspect { invariant, target }) = suspect {
+                    let value = derived.invariants[invariant];
+                    summary.first_near_miss.get_or_insert(NearMiss { point, invariant, value, target });
+                }
+                engine.solver.load_derived(root.0, derived, masses2, settings);
             }
-            engine.solver.load(invariants, masses2, settings);
-            let outcome = engine.evaluate(root, &layout, mu2.row(k)[0], offsets, &mut out);
+            let outcome =
+                engine.evaluate(root, &layout, mu2.row(k)[0], (offsets, agreement), watch, &mut out);
             if outcome.error > settings.tolerance {
                 summary.failures += 1;
                 summary.first_failure.get_or_insert(Failure { point, integral: 0, error: outcome.error });

@@ -1,7 +1,6 @@
 //! Evaluation at one point, over a batch of points, and of a whole plan of integrals.
 
 mod integral;
-mod momenta;
 mod near_miss;
 mod plan;
 mod point;

@@ -2,12 +2,20 @@
 
 use num_complex::Complex64;
 
-use crate::api::{Layout, NearMiss, Quantity};
+use crate::api::{Layout, NearMiss, Options, Quantity};
 use crate::kinematics::{MAX_EDGES, MAX_POINTS, pair};
 
 /// `E² - p²` in plain arithmetic is off by a few roundings of `E²`, for which the largest
 /// invariant has to stand in. An electron's mass at 5 TeV is still outside.
-const ROUNDINGS: f64 = 16.0 * f64::EPSILON;
+const ROUNDINGS: f64 = 16.0;
+
+/// A mass that has been through single precision is off by a few of its roundings.
+const SINGLE: f64 = 4.0 * f32::EPSILON as f64;
+
+/// Whether a number has the 24 bits of single precision, and is not just a round one.
+fn was_single(x: f64) -> bool {
+    f64::from(x as f32) == x && (x as f32).to_bits().trailing_zeros() < 12
+}
 
 /// The two propagators of each invariant, for every number of propagators.
 const ENDS: [[[u8; 2]; MAX_EDGES]; MAX_POINTS + 1] = {
@@ -36,28 +44,33 @@ pub(super) fn find(
     point: usize,
     invariants: &[f64],
     masses2: &[Complex64],
-    small: &[f64],
+    options: &Options,
 ) -> Option<NearMiss> {
     // Known lengths let the compiler unroll the search, which the quickest integrals notice.
     match masses2.len() {
-        3 => search(point, &invariants[..3], &masses2[..3], small),
-        4 => search(point, &invariants[..6], &masses2[..4], small),
-        _ => search(point, invariants, masses2, small),
+        3 => search(point, &invariants[..3], &masses2[..3], options),
+        4 => search(point, &invariants[..6], &masses2[..4], options),
+        _ => search(point, invariants, masses2, options),
     }
 }
 
 #[inline(always)]
-fn search(point: usize, invariants: &[f64], masses2: &[Complex64], small: &[f64]) -> Option<NearMiss> {
-    let reach =
-        ROUNDINGS * invariants.iter().fold(0.0, |most, p| if p.abs() > most { p.abs() } else { most });
+fn search(point: usize, invariants: &[f64], masses2: &[Complex64], options: &Options) -> Option<NearMiss> {
+    let reach = ROUNDINGS
+        * options.epsilon
+        * invariants.iter().fold(0.0, |most, p| if p.abs() > most { p.abs() } else { most });
     for (invariant, (&value, &[i, j])) in invariants.iter().zip(&ENDS[masses2.len()]).enumerate() {
         let (first, second) = (masses2[usize::from(i)], masses2[usize::from(j)]);
         let target = first.re + second.re;
         let gap = (value - target).abs();
         // One test that almost always fails, without a branch on which legs are on shell.
-        if (gap <= reach) & (gap > 0.0) {
+        if ((gap <= reach) | (gap <= SINGLE * target)) & (gap > 0.0)
+            && (gap <= reach || was_single(value) || was_single(target))
+        {
             let is_massless_end = first == Complex64::ZERO || second == Complex64::ZERO;
-            let is_meant = value == 0.0 || small.contains(&value) || masses2.contains(&value.into());
+            let is_meant = value == 0.0
+                || options.settings.small_masses2.contains(&value)
+                || masses2.contains(&value.into());
             if is_massless_end && first.im + second.im == 0.0 && !is_meant && reach.is_finite() {
                 return Some(NearMiss { point, invariant, value, target });
             }

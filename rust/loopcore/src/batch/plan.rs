@@ -5,19 +5,23 @@ use std::sync::atomic::AtomicBool;
 
 use num_complex::Complex64;
 
-use super::momenta::{Momentum, Sum, largest_component};
-use super::program::{Diagram, Legs, Program};
+use super::program::{Diagram, Program};
 use super::threads::{self, Job, Watch, rough_cost};
 use super::workspace::Workspace;
 use crate::api::{Buffers, Error, Failure, Layout, Options, Quantity, Results, Rows, Summary};
-use crate::kinematics::MAX_POINTS;
+use crate::kinematics::{
+    Agreement, ExactMomentum, LoopMomenta, MAX_LEGS, MAX_POINTS, Momentum, largest_component, length, reach,
+};
 use crate::lazy::Lazy;
+use crate::memory;
 
 /// How well events must conserve momentum and be on shell, relative to their largest component.
 /// Event files with eleven digits pass; a wrong sign, leg or mass does not.
 const EVENT_TOLERANCE: f64 = 1e-9;
 
 /// The integrals of a process. What they share is computed once per event.
+///
+/// Each event is moved to the nearest one that is exactly conserved and on shell; see [`Plan::check`].
 ///
 /// Sub-integrals are recognised under shifts, rotations and reflections of the loop. Results do
 /// not depend on the order in which integrals were added, or on earlier calls.
@@ -46,7 +50,7 @@ pub struct Plan {
 
 impl Plan {
     /// The most external legs.
-    pub const MAX_LEGS: usize = Legs::BITS as usize;
+    pub const MAX_LEGS: usize = MAX_LEGS;
 
     /// An empty plan for a process whose legs have these squared masses.
     pub fn new(leg_masses2: &[f64]) -> Result<Self, Error> {
@@ -109,7 +113,11 @@ impl Plan {
     }
 
     /// Checks the options, and that every event conserves momentum and is on shell, to `1e-9` of
-    /// its largest component. Every evaluation starts with this.
+    /// its largest component or to the [resolution](Options::resolution) if that is coarser. A leg
+    /// whose mass is among the [small ones](Options::small_masses2) may also be light-like.
+    ///
+    /// Every evaluation starts with this. It then moves each event to the nearest one that is exactly
+    /// conserved and on shell, and the results belong to that.
     pub fn check(&self, events: usize, momenta: Rows<[f64; 4]>, options: &Options) -> Result<(), Error> {
         let stop = AtomicBool::new(false);
         let mut watch = Watch::new(&stop, options.interrupt);
@@ -118,7 +126,7 @@ impl Plan {
         momenta.check_each(
             events,
             self.legs(),
-            |point, legs| self.check_event(point, legs),
+            |point, legs| self.check_event(point, legs, options),
             || watch.after_check(),
         )
     }
@@ -134,23 +142,33 @@ impl Plan {
         let layouts = layouts.collect::<Result<Vec<_>, _>>()?;
         Layout::check_size(&layouts, points)?;
         momenta.check_length("momenta", points, self.legs())?;
-        let program = self.program.get(|| Program::new(&self.leg_masses2, &self.diagrams));
+        let program =
+            memory::recover(|| self.program.get(|| Program::new(&self.leg_masses2, &self.diagrams)))?;
         Ok(Events { plan: self, program, layouts, points, momenta })
     }
 
     /// An event that is not finite passes, since no comparison holds for it. It comes out as NaN.
-    fn check_event(&self, point: Option<usize>, legs: &[Momentum]) -> Result<(), Error> {
-        let slack = EVENT_TOLERANCE * largest_component(legs);
+    fn check_event(&self, point: Option<usize>, legs: &[Momentum], options: &Options) -> Result<(), Error> {
+        let scale = largest_component(legs);
+        let (slack, step) = (EVENT_TOLERANCE * scale, options.momentum_resolution().certain * scale);
         let sum = std::array::from_fn(|mu| legs.iter().map(|leg| leg[mu]).sum());
-        if largest_component(&[sum]) > slack {
+        if largest_component(&[sum]) > slack.max(legs.len() as f64 * step) {
             return Err(Error::NotConserved { point, sum });
         }
         for (leg, (&momentum, &expected)) in legs.iter().zip(&self.leg_masses2).enumerate() {
             let [e, x, y, z] = momentum;
-            if (e * e - x * x - y * y - z * z - expected).abs()
-                > slack * (largest_component(&[momentum]) + slack)
+            let square = e * e - x * x - y * y - z * z;
+            let allowed =
+                (slack * (largest_component(&[momentum]) + slack)).max(reach(length(&momentum), step));
+            if (square - expected).abs() > allowed
+                && (square.abs() > allowed || !options.settings.small_masses2.contains(&expected))
             {
-                return Err(Error::OffShell { point, leg, expected, found: Sum::of([momentum]).square() });
+                return Err(Error::OffShell {
+                    point,
+                    leg,
+                    expected,
+                    found: ExactMomentum::new(momentum).square().0,
+                });
             }
         }
         Ok(())
@@ -208,7 +226,7 @@ impl Job for Events<'_> {
         workspace: &mut Workspace,
         watch: &mut Watch,
     ) -> Result<Summary, Error> {
-        let Workspace { engine, room, invariants, sums } = workspace;
+        let Workspace { engine, room, derived, event } = workspace;
         let (program, settings) = (self.program, &options.settings);
         let momenta = self.momenta.block(points.clone(), self.plan.legs(), &mut room.momenta);
         let mu2 = options.scales().block(points.clone(), 1, &mut room.mu2);
@@ -216,16 +234,30 @@ impl Job for Events<'_> {
         let mut summary = Summary::default();
         let mut offsets = [[0.0; 4]; MAX_POINTS - 1];
         for (k, point) in points.enumerate() {
-            program.load(&self.plan.leg_masses2, momenta.row(k), sums, invariants);
-            engine.solver.load(invariants, &program.masses2, settings);
+            program.load(&self.plan.leg_masses2, momenta.row(k), options, event, derived);
+            engine.solver.load_derived(&program.graph, derived, &program.masses2, settings);
             let mut failure: Option<Failure> = None;
             for step in &program.steps {
                 for (momentum, offset) in offsets.iter_mut().zip(&step.offsets) {
-                    *momentum = sums[offset.sum].map(|x| offset.sign * x);
+                    *momentum = event.sums[offset.sum].map(|x| offset.sign * x);
                 }
                 let (integral, layout) = (step.integral, &self.layouts[step.integral]);
                 let (node, offsets) = ((&program.graph, step.node), &offsets[..step.offsets.len()]);
-                let outcome = engine.evaluate(node, layout, mu2.row(k)[0], offsets, &mut out[integral]);
+                let mut agreement = Agreement::default();
+                if !event.is_exact && offsets.len() >= 4 {
+                    let invariants = step.invariants.iter().map(|&slot| derived.invariants[slot]);
+                    let momenta =
+                        LoopMomenta::new(offsets, settings.small_masses2, options.momentum_resolution());
+                    agreement.mismatch = momenta.compare(invariants).mismatch;
+                }
+                let outcome = engine.evaluate(
+                    node,
+                    layout,
+                    mu2.row(k)[0],
+                    (offsets, agreement),
+                    watch,
+                    &mut out[integral],
+                );
                 if outcome.error > settings.tolerance && failure.is_none_or(|first| integral < first.integral)
                 {
                     failure = Some(Failure { point, integral, error: outcome.error });

@@ -1,9 +1,11 @@
 //! One integral at one point.
 
 use std::slice::from_mut;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use num_complex::Complex64;
 
+use super::threads::Watch;
 use super::workspace::Workspace;
 use super::{Batch, near_miss};
 use crate::api::{Buffers, Error, Expansion, Layout, NearMiss, Options, Origin, Quantity, Results, Rows};
@@ -42,7 +44,7 @@ pub fn scalar(invariants: &[f64], masses2: &[Complex64], options: &Options) -> R
     Error::check_masses(None, masses2)?;
     options.check(1, || Ok(()))?;
 
-    let (root, settings) = (Graph::single(masses2.len()), &options.settings);
+    let settings = &options.settings;
     let mut value = Expansion::default();
     let outcome = Workspace::with(|Workspace { engine, room, .. }| {
         let Expansion { finite, uv, ir1, ir2 } = &mut value;
@@ -50,9 +52,12 @@ pub fn scalar(invariants: &[f64], masses2: &[Complex64], options: &Options) -> R
         let mut out = Buffers { finite, uv, ir1, ir2, error: &mut [0.0], origin: &mut [] };
         let mu2 = options.scales().block(0..1, 1, &mut room.mu2).row(0)[0];
         engine.solver.load(invariants, masses2, settings);
-        engine.evaluate(root, &layout, mu2, &[], &mut out)
-    });
-    let seek = || near_miss::find(0, invariants, masses2, settings.small_masses2);
+        let stop = AtomicBool::new(false);
+        let (root, watch) = (Graph::single(masses2.len()), Watch::new(&stop, options.interrupt));
+        let outcome = engine.evaluate(root, &layout, mu2, Default::default(), &watch, &mut out);
+        if stop.load(Relaxed) { Err(Error::Interrupted) } else { Ok(outcome) }
+    })?;
+    let seek = || near_miss::find(0, invariants, masses2, options);
     Ok(Scalar {
         value,
         error: outcome.error,
@@ -83,8 +88,11 @@ pub fn coefficients(
 
 /// The tensor components of all ranks up to `rank`, from the offsets `p_1 .. p_{N-1}` as `(E, px, py, pz)`.
 ///
-/// Given `invariants` win over those of the momenta. Otherwise they are computed, and one that is
-/// zero or a squared mass of the loop up to the rounding of the momenta is set to it exactly.
+/// Given `invariants` win over those of the momenta, and a contradiction beyond the
+/// [resolution](Options::resolution) counts in the error. Otherwise they are computed, and one that
+/// is zero or a squared mass of the loop within the resolution is set to it exactly. If no
+/// resolution was stated and a leg misses an infrared singularity by up to about `1e-8` of the
+/// squared energy, the point is not ok, and is reported as a [`NearMiss`].
 ///
 /// ```
 /// use loopcore::{Complex64, Options};

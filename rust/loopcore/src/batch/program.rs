@@ -6,8 +6,11 @@ use std::hash::Hash;
 
 use num_complex::Complex64;
 
-use super::momenta::{Momentum, Sum, largest_component, nearest};
-use crate::kinematics::{Graph, NodeId, pairs};
+use crate::api::Options;
+use crate::kinematics::{
+    Derived, ExactMomentum, Graph, Momentum, NodeId, ROUNDED, largest_component, length, nearest, pairs,
+    project, reach, shell, square_of_moved,
+};
 use crate::number::accelerated;
 
 /// A set of legs, one bit each.
@@ -35,6 +38,21 @@ pub(super) struct Step {
     pub integral: usize,
     pub node: NodeId,
     pub offsets: Vec<Offset>,
+    /// The slots of its invariants, in the public order.
+    pub invariants: Vec<usize>,
+}
+
+/// The momenta of one event, after it has been moved.
+#[derive(Default)]
+pub(super) struct Event {
+    /// The sums of legs that the offsets refer to.
+    pub sums: Vec<Momentum>,
+    /// Whether they agree with the invariants up to rounding. They do not if a leg has come with a
+    /// mass that counts as zero, or if the event could not be moved.
+    pub is_exact: bool,
+    shells: Vec<Option<f64>>,
+    legs: Vec<ExactMomentum>,
+    exact_sums: Vec<ExactMomentum>,
 }
 
 /// Where the number in a slot comes from.
@@ -120,14 +138,15 @@ impl Program {
                 sum: sums.number(smaller(legs)),
                 sign: if smaller(legs) == legs { 1.0 } else { -1.0 },
             }));
-            steps.push(Step { integral, node: graph.add(&invariant_slots, &mass_slots), offsets });
+            let node = graph.add(&invariant_slots, &mass_slots);
+            steps.push(Step { integral, node, offsets, invariants: invariant_slots });
         }
         let masses2 =
             masses.items.iter().map(|&[re, im]| Complex64::new(f64::from_bits(re), f64::from_bits(im)));
         Self { graph, masses2: masses2.collect(), steps, sums: sums.items, invariants: invariants.items }
     }
 
-    /// Fills in the sums of legs and the invariants of one event.
+    /// Moves one event onto exact kinematics, and fills in its sums of legs and its invariants.
     ///
     /// The square of a sum that is zero or the mass of a leg up to rounding, as in forward
     /// scattering or next to a leg without momentum, is set to that value.
@@ -135,34 +154,47 @@ impl Program {
         &self,
         leg_masses2: &[f64],
         legs: &[Momentum],
-        sums: &mut Vec<Momentum>,
-        invariants: &mut Vec<f64>,
+        options: &Options,
+        event: &mut Event,
+        derived: &mut Derived,
     ) {
-        let members = |set: Legs| (0..legs.len()).filter(move |leg| set >> leg & 1 == 1).map(|leg| legs[leg]);
-        let scale = largest_component(legs);
+        let Event { sums, is_exact, shells, legs: moved, exact_sums } = event;
+        let (scale, small) = (largest_component(legs), options.settings.small_masses2);
+        moved.clear();
+        moved.extend(legs.iter().map(|&leg| ExactMomentum::new(leg)));
+        shells.clear();
+        shells.extend(moved.iter().zip(leg_masses2).map(|(leg, &mass2)| Some(shell(leg, mass2, small))));
+        *is_exact =
+            project(moved, shells, scale) && !shells.iter().flatten().any(|mass2| small.contains(mass2));
+
+        let members =
+            |set: Legs| moved.iter().enumerate().filter(move |(leg, _)| set >> leg & 1 == 1).map(|(_, &p)| p);
         sums.clear();
-        invariants.clear();
+        exact_sums.clear();
+        derived.clear();
         accelerated::<f64, _>(
             #[inline(always)]
             || {
                 for &set in &self.sums {
-                    sums.push(Sum::of(members(set)).rounded());
+                    let sum = ExactMomentum::sum(members(set));
+                    exact_sums.push(sum);
+                    sums.push(sum.rounded());
                 }
                 for invariant in &self.invariants {
-                    invariants.push(match *invariant {
-                        Invariant::Fixed(bits) => f64::from_bits(bits),
+                    derived.push(match *invariant {
+                        Invariant::Fixed(bits) => (f64::from_bits(bits), 0.0),
                         Invariant::Square(sum) => {
-                            let sum = Sum::of(members(self.sums[sum]));
-                            let (value, candidates) =
-                                (sum.square(), leg_masses2.iter().copied().chain([0.0]));
-                            nearest(value, sum.doubt(scale), candidates).unwrap_or(value)
+                            let square = square_of_moved(&exact_sums[sum], scale);
+                            let reach = reach(length(&sums[sum]), ROUNDED * scale);
+                            let special = nearest(square.0, reach, leg_masses2.iter().copied().chain([0.0]));
+                            special.map_or(square, |special| (special, 0.0))
                         }
                     });
                 }
             },
         );
         if scale.is_nan() {
-            invariants.fill(f64::NAN);
+            derived.invariants.fill(f64::NAN);
         }
     }
 }

@@ -3,6 +3,7 @@
 //! Threads are scoped to one call, so nothing is left running and a forked process works like any
 //! other. Points are independent, so it cannot matter which thread takes which.
 
+use std::cell::Cell;
 use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -30,26 +31,32 @@ pub(super) fn rough_cost(layout: &Layout) -> usize {
         + 5 * layout.propagators() * layout.entries()
 }
 
-/// Lets a thread find out between two points that it should stop.
+/// Lets a thread find out that it should stop.
 pub(super) struct Watch<'a> {
     stop: &'a AtomicBool,
     /// Only the calling thread has it.
     interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
-    asked: Option<Instant>,
+    asked: Cell<Option<Instant>>,
     /// The rough cost since the last look.
     spent: usize,
 }
 
 impl<'a> Watch<'a> {
     pub fn new(stop: &'a AtomicBool, interrupt: Option<&'a (dyn Fn() -> bool + Sync)>) -> Self {
-        Self { stop, interrupt, asked: None, spent: 0 }
+        Self { stop, interrupt, asked: Cell::new(None), spent: 0 }
     }
 
     /// Accounts for work of a rough cost. Slow work has no known cost, and always leads to a look.
     #[inline(always)]
     pub fn after(&mut self, cost: usize, slow: bool) -> Result<(), Error> {
         self.spent += cost;
-        if (slow || self.spent >= SLICE) && self.must_stop() { Err(Error::Interrupted) } else { Ok(()) }
+        if slow || self.spent >= SLICE {
+            self.spent = 0;
+            if self.must_stop() {
+                return Err(Error::Interrupted);
+            }
+        }
+        Ok(())
     }
 
     /// Accounts for checking a block of arguments.
@@ -57,12 +64,13 @@ impl<'a> Watch<'a> {
         self.after(BLOCK, false)
     }
 
-    fn must_stop(&mut self) -> bool {
-        self.spent = 0;
+    pub fn must_stop(&self) -> bool {
         if let Some(interrupt) = self.interrupt {
             let now = Instant::now();
-            if now - *self.asked.get_or_insert(now) >= ASK_EVERY {
-                self.asked = Some(now);
+            let asked = self.asked.get().unwrap_or(now);
+            self.asked.set(Some(asked));
+            if now - asked >= ASK_EVERY {
+                self.asked.set(Some(now));
                 if !self.stop.load(Relaxed) && interrupt() {
                     self.stop.store(true, Relaxed);
                 }
@@ -93,6 +101,7 @@ struct Queue<'a, 'out> {
     next: usize,
     out: &'a mut [Buffers<'out>],
     summary: Summary,
+    is_out_of_memory: bool,
 }
 
 struct Team<'a, 'out> {
@@ -118,7 +127,7 @@ pub(super) fn run(job: &dyn Job, options: &Options, out: &mut [Buffers]) -> Resu
         job,
         options,
         largest_chunk: (SLICE / cost).clamp(1, BLOCK),
-        queue: Mutex::new(Queue { next: 0, out, summary: Summary::default() }),
+        queue: Mutex::new(Queue { next: 0, out, summary: Summary::default(), is_out_of_memory: false }),
         stop: &stop,
         busy_helpers: AtomicUsize::new(0),
     };
@@ -141,7 +150,12 @@ pub(super) fn run(job: &dyn Job, options: &Options, out: &mut [Buffers]) -> Resu
             thread::park_timeout(ASK_EVERY / 4);
         }
     });
-    if stop.load(Relaxed) { Err(Error::Interrupted) } else { Ok(team.lock().summary) }
+    let queue = team.lock();
+    match (queue.is_out_of_memory, stop.load(Relaxed)) {
+        (true, _) => Err(Error::OutOfMemory),
+        (false, true) => Err(Error::Interrupted),
+        (false, false) => Ok(queue.summary),
+    }
 }
 
 impl<'a, 'out> Team<'a, 'out> {
@@ -152,16 +166,19 @@ impl<'a, 'out> Team<'a, 'out> {
     /// Takes chunks until none is left, calling `before_chunk` ahead of each.
     fn work(&self, watch: &mut Watch, before_chunk: &mut dyn FnMut()) {
         let (mut out, mut summary) = (Vec::with_capacity(self.job.layouts().len()), Summary::default());
-        Workspace::with(|workspace| {
+        let outcome = Workspace::with(|workspace| {
             while let Some(points) = self.take(&mut out) {
                 before_chunk();
-                match self.job.evaluate(points, self.options, &mut out, workspace, watch) {
-                    Ok(chunk) => summary.merge(chunk),
-                    Err(_) => break,
-                }
+                summary.merge(self.job.evaluate(points, self.options, &mut out, workspace, watch)?);
             }
+            Ok(())
         });
-        self.lock().summary.merge(summary);
+        let mut queue = self.lock();
+        queue.summary.merge(summary);
+        if outcome == Err(Error::OutOfMemory) {
+            queue.is_out_of_memory = true;
+            self.stop.store(true, Relaxed);
+        }
     }
 
     /// The next chunk and its buffers. Chunks shrink towards the end, so that threads finish together.

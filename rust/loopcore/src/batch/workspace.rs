@@ -4,10 +4,12 @@ use std::cell::Cell;
 
 use num_complex::Complex64;
 
-use super::momenta::Momentum;
-use crate::api::{Buffers, Layout, Origin, Quantity};
-use crate::kinematics::{Graph, NodeId};
-use crate::rescue::{Method, Precision, Solver};
+use super::program::Event;
+use super::threads::Watch;
+use crate::api::{Buffers, Error, Layout, Origin, Quantity};
+use crate::kinematics::{Agreement, Derived, Graph, Momentum, NodeId};
+use crate::memory;
+use crate::rescue::{Integral, Method, Precision, Solver};
 
 /// Room for the blocks of arguments that have to be gathered.
 #[derive(Default)]
@@ -23,8 +25,8 @@ pub(super) struct Workspace {
     pub engine: Engine,
     pub room: Room,
     /// What is derived from the momenta of one point.
-    pub invariants: Vec<f64>,
-    pub sums: Vec<Momentum>,
+    pub derived: Derived,
+    pub event: Event,
 }
 
 thread_local! {
@@ -32,11 +34,13 @@ thread_local! {
 }
 
 impl Workspace {
-    /// Lends this thread's workspace. A nested call, from a signal handler say, gets a new one.
+    /// Lends this thread's workspace. A nested call, from a signal handler say, gets a new one, and so
+    /// does the next call after memory has run out.
     #[inline]
-    pub fn with<R>(work: impl FnOnce(&mut Workspace) -> R) -> R {
+    pub fn with<R>(work: impl FnOnce(&mut Workspace) -> Result<R, Error>) -> Result<R, Error> {
         let mut workspace = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_else(Self::new);
-        let result = work(&mut workspace);
+        let result = memory::recover(|| memory::with_stack(memory::SHALLOW, || work(&mut workspace)))?;
+        workspace.engine.solver.shrink();
         // While its thread is shutting down, the workspace is simply dropped.
         _ = SPARE.try_with(|spare| spare.set(Some(workspace)));
         result
@@ -45,7 +49,7 @@ impl Workspace {
     #[cold]
     fn new() -> Box<Self> {
         let engine = Engine { solver: Solver::new(), error: Vec::new() };
-        Box::new(Self { engine, room: Room::default(), invariants: Vec::new(), sums: Vec::new() })
+        Box::new(Self { engine, room: Room::default(), derived: Derived::default(), event: Event::default() })
     }
 }
 
@@ -81,7 +85,8 @@ impl Engine {
         (graph, node): (&Graph, NodeId),
         layout: &Layout,
         mu2: f64,
-        offsets: &[Momentum],
+        (offsets, agreement): (&[Momentum], Agreement),
+        watch: &Watch,
         out: &mut Buffers,
     ) -> Outcome {
         let (mut point, rank): (Buffers<'_>, _) = (out.front(layout, 1), layout.rank());
@@ -89,11 +94,10 @@ impl Engine {
             self.error.resize(rank + 1, 0.0);
             point.error = &mut self.error;
         }
-        let report = match layout.quantity() {
-            Quantity::Coefficients => self.solver.coefficients(graph, node, rank, mu2, point.output()),
-            Quantity::Tensor => self.solver.tensor(graph, node, rank, mu2, offsets, point.output()),
-            Quantity::Derivative => self.solver.derivative(graph, node, rank, mu2, point.output()),
-        };
+        let momenta = (layout.quantity() == Quantity::Tensor).then_some(offsets);
+        let is_derivative = layout.quantity() == Quantity::Derivative;
+        let integral = Integral { graph, node, rank, mu2, momenta, agreement, is_derivative };
+        let report = self.solver.evaluate(&integral, &|| watch.must_stop(), point.output());
         let origin = Origin { method: report.method, precision: report.precision };
         if let Some(slot) = point.origin.first_mut() {
             *slot = origin;

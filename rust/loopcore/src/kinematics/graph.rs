@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::{MAX_POINTS, pairs};
 use crate::lazy::Lazy;
+use crate::memory;
 
 pub(crate) type NodeId = u32;
 
@@ -41,6 +42,7 @@ pub(crate) struct EdgeSlots {
 pub(crate) struct Graph {
     nodes: Vec<Node>,
     edges: Vec<EdgeSlots>,
+    most_points: usize,
     node_ids: HashMap<Vec<usize>, NodeId>,
     edge_ids: HashMap<EdgeSlots, u32>,
 }
@@ -85,12 +87,18 @@ impl Graph {
             slots.invariants[i][j] = slot;
             slots.invariants[j][i] = slot;
         }
+        self.most_points = self.most_points.max(mass_slots.len());
         self.insert(&slots, &Vec::from_iter(0..mass_slots.len()))
     }
 
     #[inline(always)]
     pub fn node(&self, id: NodeId) -> &Node {
         &self.nodes[id as usize]
+    }
+
+    /// The propagators of the largest loop.
+    pub fn most_points(&self) -> usize {
+        self.most_points
     }
 
     pub fn node_count(&self) -> usize {
@@ -132,6 +140,7 @@ impl Graph {
             }
         }
         let id = self.nodes.len() as NodeId;
+        memory::reserve(&mut self.nodes, id as usize + 1);
         self.nodes.push(node);
         self.node_ids.insert(key, id);
         id

@@ -15,6 +15,10 @@ pub(crate) struct Input {
     /// The infinitesimal ones, zero elsewhere. Empty if there are none.
     pub small_invariants: Vec<f64>,
     pub small_masses: Vec<f64>,
+    /// What rounding has dropped from invariants that come from momenta. Empty if nothing.
+    pub low_words: Vec<f64>,
+    /// Whether the event is evaluated with them, which takes more than double precision.
+    pub uses_low_words: bool,
     /// Momenta are counted in units of `2^unit`, which brings the largest squared one to about 1.
     /// The same unit serves as `μ` until the result is written.
     pub unit: i32,
@@ -29,6 +33,8 @@ impl Input {
         self.invariants.extend(invariants.iter().copied());
         self.masses.clear();
         self.masses.extend(masses.iter().copied());
+        self.low_words.clear();
+        self.uses_low_words = false;
         self.small_invariants.clear();
         self.small_masses.clear();
         if !small.is_empty() {

@@ -5,16 +5,27 @@ mod edge;
 mod gram;
 mod graph;
 mod input;
+mod momenta;
+mod offsets;
 mod point;
+mod projection;
 mod reconcile;
+mod resolution;
+pub(crate) mod rounding;
 
 pub(crate) use cayley::{Cayley, CayleyInverse};
 pub(crate) use edge::{Edge, Logged};
 pub(crate) use gram::{Gram, Products, Rounded, divisor_doubt};
 pub(crate) use graph::{Alias, Graph, Node, NodeId};
 pub(crate) use input::Input;
+pub(crate) use momenta::{
+    Derived, ExactMomentum, Momentum, ROUNDED, largest_component, length, nearest, reach,
+};
+pub(crate) use offsets::{Agreement, LoopMomenta, Suspect};
 pub(crate) use point::{Loop, Point};
-pub(crate) use reconcile::{Offsets, ROUNDED_INPUT, reconcile};
+pub(crate) use projection::{MAX_LEGS, project, shell, square_of_moved};
+pub(crate) use reconcile::{Offsets, ROUNDED_INPUT, mismatch, reconcile};
+pub(crate) use resolution::Resolution;
 
 /// The most propagators of one loop. A loop has `2^N` sub-integrals.
 pub(crate) const MAX_POINTS: usize = 10;

@@ -52,6 +52,12 @@ impl<T: Real> Point<T> {
     pub fn load(&mut self, graph: &Graph, input: &Input) {
         self.clear(graph, input.masses.len());
         self.invariants.extend(input.invariants.iter().map(|&p| input.reduced::<T>(p)));
+        if T::BITS > 64 && input.uses_low_words {
+            self.invariants
+                .iter_mut()
+                .zip(&input.low_words)
+                .for_each(|(p, &low)| *p = *p + input.reduced(low));
+        }
         self.masses.extend(
             input
                 .masses

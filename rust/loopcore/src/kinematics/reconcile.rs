@@ -3,7 +3,7 @@
 //! Coefficients of five and more points are not unique. Near a planar or collinear event they are
 //! huge, and cancel in the tensor only as far as the momenta reproduce the invariants; rounded ones
 //! do that to 16 digits. The tensor itself is smooth there. So before more digits can help, the
-//! input has to be moved, by about a rounding, to a point that exists.
+//! input has to be moved, by about its mismatch, to a point that exists.
 
 use std::iter::repeat_n;
 
@@ -23,60 +23,63 @@ const METRIC: [f64; 4] = [1.0, -1.0, -1.0, -1.0];
 /// count as rounded. Event generators lose some digits; this allows four.
 pub(crate) const ROUNDED_INPUT: f64 = 1e4 * f64::EPSILON;
 
-/// Moves `offsets` and returns their invariants, in the public order; or changes nothing.
+/// The invariants that go with the moved offsets.
+pub(crate) struct Reconciled<T> {
+    /// In the public order.
+    pub invariants: PerEdge<T>,
+    /// The largest change of one, relative to its distance from a singularity.
+    pub change: f64,
+}
+
+/// The largest gap between an invariant and the square of its momentum, over the squared energy.
+pub(crate) fn mismatch<T: Real>(lp: Loop<T>, offsets: &Offsets<T>) -> f64 {
+    let gaps = pairs(lp.n()).map(|(i, j)| (lp.edge(i, j).p - square(offsets, (i, j))).to_f64().abs());
+    let gap = gaps.fold(0.0, f64::max);
+    if gap == 0.0 { 0.0 } else { gap / largest(offsets.as_flattened()).powi(2) }
+}
+
+/// Moves `offsets` and the invariants until they agree. `None` if Newton's method does not get there.
 ///
 /// The step is the least-squares one. An invariant gives way in proportion to its distance from
 /// zero, the mass shell and the threshold, so that these stay exact and small ones keep their digits.
-pub(crate) fn reconcile<T: Real>(lp: Loop<T>, offsets: &mut Offsets<T>) -> Option<PerEdge<T>> {
+pub(crate) fn reconcile<T: Real>(lp: Loop<T>, offsets: &mut Offsets<T>) -> Option<Reconciled<T>> {
+    // A Jacobian is kept while each step with it gains this much.
+    const GOOD_STEP: f64 = 1e-6;
     fast!(T, {
         let pairs = PerEdge::from_iter(pairs(lp.n()));
-        let mut invariants = PerEdge::from_iter(pairs.iter().map(|&(i, j)| lp.edge(i, j).p));
+        let given = PerEdge::from_iter(pairs.iter().map(|&(i, j)| lp.edge(i, j).p));
+        let distances = PerEdge::from_iter(pairs.iter().map(|&(i, j)| {
+            let edge = lp.edge(i, j);
+            edge.p.to_f64().abs().min(edge.y.size()).min(edge.s.size().powi(2) / edge.y.size())
+        }));
         let energy = largest(offsets.as_flattened());
-        let allowed = ROUNDED_INPUT * energy * energy + 2.0 * lp.largest_small_invariant();
-        if pairs
-            .iter()
-            .zip(&invariants)
-            .any(|(&pair, &p)| (p - square(offsets, pair)).to_f64().abs() > allowed)
-        {
-            return None;
-        }
         // Each offset gives way in proportion to its own size, as its rounding does.
         let weights = offsets.map(|offset| (largest(&offset) / energy).powi(2));
+        // A tenth: the invariants take precedence over the momenta.
+        let give = PerEdge::from_iter(distances.iter().map(|d| T::from_f64((0.1 * d / energy).powi(2))));
         lift(&mut offsets[1..lp.n()]);
-        let mut give = PerEdge::new();
-        let mut gradients = PerEdge::new();
-        for &(i, j) in &pairs {
-            let edge = lp.edge(i, j);
-            let distance =
-                edge.p.to_f64().abs().min(edge.y.size()).min(edge.s.size().powi(2) / edge.y.size());
-            // A tenth: the invariants take precedence over the momenta.
-            give.push(T::from_f64((0.1 * distance / energy).powi(2)));
-            gradients.push([0, 1, 2, 3].map(|mu| (offsets[i][mu] - offsets[j][mu]).times(2.0 * METRIC[mu])));
-        }
-        let mut normal =
-            ArrayVec::<T, { MAX_EDGES * MAX_EDGES }>::from_iter(repeat_n(T::ZERO, pairs.len().pow(2)));
-        for (a, &(i, j)) in pairs.iter().enumerate() {
-            for (b, &(k, l)) in pairs[..=a].iter().enumerate() {
-                let shared = |x: usize, y: usize| if x == y { weights[x] } else { 0.0 };
-                let overlap =
-                    T::from_f64(shared(i, k) - shared(i, l)) + T::from_f64(shared(j, l) - shared(j, k));
-                let mut entry = if a == b { give[a] } else { T::ZERO };
-                for mu in (0..4).filter(|_| !overlap.is_zero()) {
-                    entry = entry + gradients[a][mu] * gradients[b][mu] * overlap;
-                }
-                normal[a * pairs.len() + b] = entry;
-            }
-        }
-        factorise(&mut normal, pairs.len());
 
-        // Each Newton step with the first Jacobian gains up to 16 digits.
-        let mut steps = invariants.clone();
-        for _ in 0..T::BITS / 8 {
+        let (mut invariants, mut steps) = (given.clone(), given.clone());
+        let (mut gradients, mut normal, mut last) = (PerEdge::new(), Normal::new(), 0.0);
+        for _ in 0..8 + T::BITS / 8 {
             for a in 0..pairs.len() {
                 steps[a] = invariants[a] - square(offsets, pairs[a]);
             }
             if steps.iter().all(|residual| residual.to_f64().abs() <= 16.0 * T::EPS * energy * energy) {
-                return Some(invariants);
+                let changes =
+                    (0..pairs.len()).map(|a| (invariants[a] - given[a]).to_f64().abs() / distances[a]);
+                return Some(Reconciled { change: changes.fold(0.0, f64::max), invariants });
+            }
+            let residual = largest(&steps);
+            if residual > GOOD_STEP * std::mem::replace(&mut last, residual) {
+                gradients.clear();
+                for &(i, j) in &pairs {
+                    gradients.push(
+                        [0, 1, 2, 3].map(|mu| (offsets[i][mu] - offsets[j][mu]).times(2.0 * METRIC[mu])),
+                    );
+                }
+                fill_normal(&pairs, &gradients, (&weights, &give), &mut normal);
+                factorise(&mut normal, pairs.len());
             }
             substitute(&normal, &mut steps);
             for (a, &(i, j)) in pairs.iter().enumerate() {
@@ -90,6 +93,31 @@ pub(crate) fn reconcile<T: Real>(lp: Loop<T>, offsets: &mut Offsets<T>) -> Optio
         }
         None
     })
+}
+
+type Normal<T> = ArrayVec<T, { MAX_EDGES * MAX_EDGES }>;
+
+/// The lower triangle of the normal equations, given how the offsets and the invariants give way.
+#[inline(always)]
+fn fill_normal<T: Real>(
+    pairs: &[(usize, usize)],
+    gradients: &[[T; 4]],
+    (weights, give): (&[f64], &[T]),
+    normal: &mut Normal<T>,
+) {
+    normal.clear();
+    normal.extend(repeat_n(T::ZERO, pairs.len().pow(2)));
+    for (a, &(i, j)) in pairs.iter().enumerate() {
+        for (b, &(k, l)) in pairs[..=a].iter().enumerate() {
+            let shared = |x: usize, y: usize| if x == y { weights[x] } else { 0.0 };
+            let overlap = T::from_f64(shared(i, k) - shared(i, l)) + T::from_f64(shared(j, l) - shared(j, k));
+            let mut entry = if a == b { give[a] } else { T::ZERO };
+            for mu in (0..4).filter(|_| !overlap.is_zero()) {
+                entry = entry + gradients[a][mu] * gradients[b][mu] * overlap;
+            }
+            normal[a * pairs.len() + b] = entry;
+        }
+    }
 }
 
 fn largest<T: Real>(components: &[T]) -> f64 {

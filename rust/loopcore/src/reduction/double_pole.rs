@@ -13,6 +13,7 @@ use arrayvec::ArrayVec;
 
 use super::{Entry, Extent, Layout, Sum};
 use crate::kinematics::{Loop, MAX_POINTS};
+use crate::memory;
 use crate::number::{Real, fast};
 use crate::scalar::Ball;
 
@@ -53,6 +54,7 @@ pub(crate) fn coefficients<T: Real>(
     rank: usize,
     out: &mut Vec<Entry<T>>,
 ) {
+    memory::reserve(out, layout.len(Extent::rank(rank)));
     out.resize(layout.len(Extent::rank(rank)), Entry::ZERO);
     Entry::clear(out);
     let mut scalar = Sum::ZERO;

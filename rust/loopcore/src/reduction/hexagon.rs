@@ -8,7 +8,7 @@
 //! ```
 
 use super::{Entry, Step, Sum};
-use crate::kinematics::{CayleyInverse, Loop, Products, ROUNDED_INPUT, Rounded};
+use crate::kinematics::{CayleyInverse, Loop, Products, Rounded};
 use crate::number::{Cx, Real, fast};
 
 /// The five propagators besides the first whose Cayley determinant is the largest.
@@ -106,10 +106,9 @@ fn fill<T: Real, const IS_REAL: bool>(inverse: &CayleyInverse<T>, chosen: [usize
 }
 
 /// The relative error that comes from invariants which no four-dimensional momenta have: `|Z|`
-/// against the terms of the scalar integral. Zero if rounded inputs explain it.
-pub(crate) fn dimension_defect<T: Real>(lp: Loop<T>, inverse: &CayleyInverse<T>) -> f64 {
-    // Setting small masses to zero moves the invariants too; the event's unit is near its energy.
-    let allowed = ROUNDED_INPUT + 100.0 * lp.largest_small_invariant();
+/// against the terms of the scalar integral. Zero if a relative change of the invariants by
+/// `allowed` explains it.
+pub(crate) fn dimension_defect<T: Real>(inverse: &CayleyInverse<T>, allowed: f64) -> f64 {
     let row = &inverse.entries[0];
     let corner = row[0].value.size();
     if corner <= allowed * inverse.corner_sensitivity {

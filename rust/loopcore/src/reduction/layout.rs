@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use crate::kinematics::MAX_POINTS;
 use crate::lazy::Lazy;
+use crate::memory;
 
 /// The highest rank that users may ask of an `n`-point integral.
 pub(crate) fn max_rank(n: usize) -> usize {
@@ -168,6 +169,7 @@ impl Layout {
     #[cold]
     fn new(momenta: usize) -> Self {
         let mut layout = Self { momenta, indices: Vec::new(), blocks: Vec::new(), ends: Vec::new() };
+        memory::reserve(&mut layout.indices, entry_count(momenta + 1, CAPACITY[momenta]));
         for rank in 0..=layout.capacity() {
             for n in (0..=rank / 2).rev() {
                 if n == 0 && rank > 0 {

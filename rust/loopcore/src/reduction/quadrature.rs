@@ -86,10 +86,12 @@ pub(crate) struct Quadrature {
     /// The `n` of the bubble.
     power: usize,
     tables: Tables<f64>,
+    /// How many bubbles it has evaluated.
+    pub bubbles: usize,
 }
 
 impl Quadrature {
-    /// Bounds the work: a box evaluates at most about a million bubbles.
+    /// A box then evaluates about a million bubbles.
     const MAX_PIECES: usize = 32;
 
     pub fn new<T: Real>(lp: Loop<T>, pairs: usize) -> Self {
@@ -97,22 +99,34 @@ impl Quadrature {
         let y = std::array::from_fn(|i| {
             std::array::from_fn(|j| if i.max(j) < n { Cx::from_c64(lp.y(i, j).to_c64()) } else { Cx::ZERO })
         });
-        Self { y, p: lp.edge(0, 1).p.to_f64(), momenta: n - 1, power: pairs + 2 - n, tables: Tables::new() }
+        Self {
+            y,
+            p: lp.edge(0, 1).p.to_f64(),
+            momenta: n - 1,
+            power: pairs + 2 - n,
+            tables: Tables::new(),
+            bubbles: 0,
+        }
     }
 
-    /// The finite part of `T[P; 0]` and its absolute error, which it tries to bring below `tolerance`.
-    pub fn integrate(&mut self, tolerance: f64) -> Estimate {
+    /// The finite part of `T[P; 0]` and its absolute error, which it tries to bring below `tolerance`
+    /// with about `most_bubbles` evaluations.
+    pub fn integrate(&mut self, tolerance: f64, most_bubbles: f64) -> Estimate {
+        // Each further piece takes four applications of the rule.
+        let per_dimension = if self.momenta == 2 { most_bubbles } else { most_bubbles.sqrt() };
+        let pieces = (per_dimension as usize / (4 * POINTS)).min(Self::MAX_PIECES);
         let scale = 0.5f64.powi(self.momenta as i32 - 1);
         let tolerance = tolerance / scale;
-        let (value, error) = adaptive(1.0, 0.5 * tolerance, Self::MAX_PIECES, &mut |s| match self.momenta {
+        let (value, error) = adaptive(1.0, 0.5 * tolerance, pieces, &mut |s| match self.momenta {
             2 => self.line(s, 0.0),
-            _ => adaptive(1.0 - s, 0.5 * tolerance, Self::MAX_PIECES, &mut |t| self.line(s, t)),
+            _ => adaptive(1.0 - s, 0.5 * tolerance, pieces, &mut |t| self.line(s, t)),
         });
         (value.times(scale), error * scale)
     }
 
     /// The integral over the line with `x_2 = s` and `x_3 = t`.
     fn line(&mut self, s: f64, t: f64) -> Estimate {
+        self.bubbles += 1;
         fast!(f64, {
             let (y, length) = (&self.y, 1.0 - s - t);
             let rest = y[2][2].times(s * s) + y[2][3].times(2.0 * s * t) + y[3][3].times(t * t);

@@ -2,6 +2,7 @@
 
 use super::system::System;
 use super::{Entry, Extent, Gauge, Layout};
+use crate::memory;
 use crate::number::{Real, fast};
 
 /// Where the parts of one integral lie: the finite part, the single infrared pole, the ultraviolet pole.
@@ -107,14 +108,35 @@ impl<T: Real> Tables<T> {
 
     #[cold]
     fn grow(&mut self, stride: usize) {
-        self.entries.resize(self.used.max(self.entries.len()), Entry::ZERO);
-        self.zeros.resize(stride.max(self.zeros.len()), Entry::ZERO);
+        memory::lengthen(&mut self.entries, self.used, Entry::ZERO);
+        memory::lengthen(&mut self.zeros, stride, Entry::ZERO);
+    }
+
+    /// The memory of the current tables.
+    #[inline(always)]
+    pub fn bytes(&self) -> usize {
+        self.used * size_of::<Entry<T>>()
+    }
+
+    /// The memory that it keeps from event to event.
+    pub fn held_bytes(&self) -> usize {
+        (self.entries.len() + self.zeros.len()) * size_of::<Entry<T>>()
     }
 
     /// Gives back every table that was allocated after this one.
     #[inline(always)]
     pub fn release_after(&mut self, table: Table) {
         self.used = table.uv_start() + table.stride() * usize::from(table.has_uv());
+    }
+
+    /// Cuts a table down to `len` entries per part, and gives back all that came after it.
+    pub fn truncate(&mut self, table: Table, len: usize) -> Table {
+        let short = Table::new(table.start(0), len, table.extent(), table.poles(), table.has_uv());
+        for part in 1..=table.poles() + usize::from(table.has_uv()) {
+            self.entries.copy_within(table.start(part)..table.start(part) + len, short.start(part));
+        }
+        self.release_after(short);
+        short
     }
 
     #[inline(always)]

@@ -26,7 +26,7 @@ impl<T: Real> Engine<T> {
     ) {
         let gram = &Gram::<T, D>::new(self.view(cx, id));
         let loss = pv_loss(gram, demand);
-        let is_promising = loss * T::EPS < OPTIMISM * demand.tolerance;
+        let is_promising = loss * T::EPS < OPTIMISM * demand.tolerance || cx.is_spent();
         if is_promising
             && self.pv(&Task { cx, id, demand, gram }, loss).is_some_and(|solution| best.offer(solution))
         {
@@ -39,6 +39,9 @@ impl<T: Real> Engine<T> {
         if !widening_wins {
             self.rescue::<D>(cx, id, demand, best);
         }
+        if cx.is_spent() && !is_promising && best.error() > demand.tolerance {
+            self.pv(&Task { cx, id, demand, gram }, f64::INFINITY).map(|solution| best.offer(solution));
+        }
     }
 
     /// Tries the expansions that should do and cost less than the ladder.
@@ -48,6 +51,9 @@ impl<T: Real> Engine<T> {
         let task = &Task { cx, id, demand, gram };
         if let Some(solution) = self.power_divergent(task) {
             best.solution = Some(solution);
+            return;
+        }
+        if cx.is_spent() {
             return;
         }
         let (forecast, loss) = (Forecast::new(gram, cayley), pv_loss(gram, demand));
@@ -60,6 +66,7 @@ impl<T: Real> Engine<T> {
         let should_do = |plan: &Plan| plan.error < 2.0 * demand.tolerance;
         for plan in forecast.plans(demand, |plan| plan.table_rank(demand) as f64).filter(should_do) {
             if expansion_cost::<T, D>(&self.point, cx, id, demand, &plan) < budget
+                && !cx.is_spent()
                 && best.offer(self.expand(task, cayley, plan, budget))
             {
                 return;
@@ -74,12 +81,15 @@ impl<T: Real> Engine<T> {
             return;
         }
         for plan in forecast.plans(demand, |plan| plan.error).filter(|plan| !should_do(plan)) {
-            if plan.error < PESSIMISM * best.error() && best.offer(self.expand(task, cayley, plan, budget)) {
+            if plan.error < PESSIMISM * best.error()
+                && !cx.is_spent()
+                && best.offer(self.expand(task, cayley, plan, budget))
+            {
                 return;
             }
         }
         // It takes milliseconds, so it has to promise a clear gain.
-        if forecast.seminumerical_error(demand) < 0.03 * best.error() {
+        if forecast.seminumerical_error(demand) < 0.03 * best.error() && !cx.is_spent() {
             self.seminumerical(task, cayley).map(|solution| best.offer(solution));
         }
     }

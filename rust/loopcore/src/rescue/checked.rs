@@ -23,6 +23,9 @@ impl<T: Real> Engine<T> {
             best.solution = Some(solution);
             return;
         }
+        if cx.is_spent() || (cx.may_widen && cx.budget.is_short()) {
+            return;
+        }
         // The quadrature gains nothing from the wide precisions, and its recursion is slow in them.
         if T::NATIVE && self.seminumerical(task, cayley).is_some_and(|solution| best.offer(solution)) {
             return;
@@ -30,7 +33,7 @@ impl<T: Real> Engine<T> {
         if let Some(plan) = Forecast::new(gram, cayley)
             .plans(demand, |plan| plan.error)
             .next()
-            .filter(|plan| !cx.may_widen || plan.error < 1e3 * demand.tolerance)
+            .filter(|plan| !cx.is_spent() && (!cx.may_widen || plan.error < 1e3 * demand.tolerance))
         {
             best.offer(self.expand(task, cayley, plan, f64::INFINITY));
         }

@@ -1,6 +1,6 @@
-//! What each way to a triangle or box is expected to cost.
+//! What each step is expected to cost, for the choice of a rescue and for the budget.
 //!
-//! Costs are nanoseconds in double precision, fitted to timings on one core; only ratios matter.
+//! Costs are nanoseconds in double precision, fitted to timings on one core.
 
 use super::demand::Demand;
 use super::engine::Context;
@@ -8,6 +8,7 @@ use super::forecast::{Plan, pv_loss};
 use crate::kinematics::{Gram, NodeId, Point};
 use crate::number::{Dd, Real, Wide};
 use crate::reduction::{Extent, Layout};
+use crate::tensor::component_count;
 
 /// The precision of each rung of the ladder, and its cost in units of the first.
 const RUNGS: [(f64, f64); 4] = [(f64::EPS, 1.0), (Dd::EPS, 3.0), (Wide::<4>::EPS, 40.0), (0.0, 3000.0)];
@@ -17,6 +18,78 @@ const RUNGS: [(f64, f64); 4] = [(f64::EPS, 1.0), (Dd::EPS, 3.0), (Wide::<4>::EPS
 fn pv_cost<const D: usize>(extent: Extent) -> f64 {
     let entries = Layout::of(D).len(extent) as f64;
     if D == 2 { 400.0 + 30.0 * entries } else { 2000.0 + 45.0 * entries }
+}
+
+/// Series need more terms for more digits.
+#[inline(always)]
+fn series<T: Real>() -> f64 {
+    T::BITS.div_ceil(128) as f64
+}
+
+/// A scalar triangle or box.
+#[inline(always)]
+pub(super) fn scalar<T: Real>(n: usize) -> f64 {
+    series::<T>() * if n == 3 { 500.0 } else { 1500.0 }
+}
+
+#[inline(always)]
+pub(super) fn bubble<T: Real>(extent: Extent) -> f64 {
+    150.0 * series::<T>() + 8.0 * Layout::of(1).len(extent) as f64
+}
+
+/// One pass over the table of an `n`-point integral that is made from so many `sources`.
+#[inline(always)]
+pub(super) fn reduction(n: usize, extent: Extent, sources: usize) -> f64 {
+    150.0 + (10 * sources * Layout::of(n - 1).len(extent)) as f64
+}
+
+/// A copy of a table in another order, or its symmetric form.
+#[inline(always)]
+pub(super) fn relabelling(layout: &Layout, extent: Extent) -> f64 {
+    (10 * layout.len(extent)) as f64
+}
+
+/// The components of a tensor from its coefficients.
+#[inline(always)]
+pub(super) fn assembly(n: usize, rank: usize) -> f64 {
+    (8 * n * (Layout::of(n - 1).len(Extent::rank(rank)) + rank * component_count(rank))) as f64
+}
+
+/// Choosing five of the propagators, and inverting their Cayley matrix.
+#[inline(always)]
+pub(super) fn cayley_inverse(n: usize) -> f64 {
+    500.0 + 300.0 * choices(n - 1, 5)
+}
+
+/// Moving the offsets and invariants of a loop until they agree.
+pub(super) fn reconciliation(n: usize) -> f64 {
+    choices(n, 2).powi(3)
+}
+
+/// One evaluation of the integrand of the seminumerical method.
+pub(super) fn integrand(pairs: usize) -> f64 {
+    200.0 + 12.0 * (pairs * pairs) as f64
+}
+
+/// An integral with all its sub-integrals, if none needs a rescue.
+pub(super) fn with_sub_integrals<T: Real>(n: usize, extent: Extent) -> f64 {
+    let each = |k: usize| {
+        let extent = Extent::rank((extent.top() + k).saturating_sub(n));
+        reduction(k, extent, k.min(6)) + if k > 4 { cayley_inverse(k) } else { scalar::<T>(k) }
+    };
+    (3..=n).map(|k| choices(n, k) * each(k)).sum()
+}
+
+/// What each integral of a plan adds to the budget: some tens of times its ordinary cost.
+#[inline(always)]
+pub(super) fn allowance(n: usize, entries: usize) -> f64 {
+    ((20_000 << n) + 1000 * n * entries) as f64
+}
+
+/// The binomial coefficient.
+#[inline(always)]
+fn choices(n: usize, k: usize) -> f64 {
+    (0..k).fold(1, |count, j| count * n.saturating_sub(j) / (j + 1)) as f64
 }
 
 /// The cost of the first rung from `T`'s on that is finer than `eps`, in units of `T`'s.
@@ -34,7 +107,7 @@ pub(super) fn ladder_cost<T: Real, const D: usize>(loss: f64, demand: &Demand) -
 
 /// The sweeps, and the sub-integrals if all goes well with them.
 #[inline(always)]
-fn own_cost<const D: usize>(rank: usize, ranks_per_order: usize, order: usize) -> f64 {
+pub(super) fn own_cost<const D: usize>(rank: usize, ranks_per_order: usize, order: usize) -> f64 {
     let entries = |order: usize| Layout::of(D).len(Extent::rank(rank + (order + 1) * ranks_per_order)) as f64;
     let sweeps: f64 = (0..=order).map(entries).sum();
     800.0 * D as f64 + 12.0 * D as f64 * sweeps + 40.0 * entries(order)

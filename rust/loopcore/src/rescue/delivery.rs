@@ -1,16 +1,23 @@
 //! Takes a request through the precisions until the written result meets its tolerance.
 
+use super::cost;
 use super::demand::{Demand, Solution};
 use super::engine::{Context, Engine};
 use super::output::{Output, Request};
 use super::{Method, Report};
-use crate::kinematics::{Graph, MAX_POINTS, Offsets, reconcile};
+use crate::kinematics::{Graph, MAX_POINTS, Offsets, mismatch, reconcile};
+use crate::memory;
 use crate::number::{Cx, Real, fast};
 use crate::reduction::{Entry, Extent, Layout, Table, uv};
 
 /// The estimate aims this far below the tolerance, so that a true error which exceeds the estimate
 /// still meets the tolerance.
 const MARGIN: f64 = 0.7;
+
+/// The relative error of an offset that has not been reconciled: at least some roundings, or else a
+/// multiple of the least move that would mend one invariant.
+const ROUNDINGS_PER_INDEX: f64 = 3.0;
+const MISMATCH_PER_INDEX: f64 = 4.0;
 
 /// The momenta in the event's units.
 fn offsets<T: Real>(cx: &Context, momenta: &[[f64; 4]]) -> Offsets<T> {
@@ -35,11 +42,15 @@ impl<T: Real> Engine<T> {
             None => self.attempt(cx, request, None, out),
             Some(momenta) => self.attempt_tensor(cx, request, offsets(cx, momenta), out),
         };
-        if needs_digits && cx.may_widen && !Self::IS_WIDE {
-            self.wider().deliver(cx, request, out)
-        } else {
-            report
+        if !needs_digits || !cx.may_widen || Self::IS_WIDE || cx.is_spent() {
+            return report;
         }
+        let mut kept = std::mem::take(&mut self.kept);
+        kept.take_from(out);
+        let wider = memory::with_stack(memory::DEEP, || self.wider().deliver(cx, request, out));
+        let report = if kept.restore_if_better(out) { report } else { wider };
+        self.kept = kept;
+        report
     }
 
     /// Beyond double precision, five points and more are computed for reconciled input.
@@ -51,49 +62,69 @@ impl<T: Real> Engine<T> {
         out: &mut Output,
     ) -> (Report, bool) {
         let lp = self.point.view(cx.graph, cx.graph.node(request.id));
+        if lp.n() <= 4 || request.agreement.is_hopeless() {
+            return self.attempt(cx, request, Some((&given, 0.0)), out);
+        }
+        if T::BITS <= 64 {
+            let mismatch =
+                (MISMATCH_PER_INDEX * request.agreement.mismatch).max(ROUNDINGS_PER_INDEX * T::EPS);
+            return self.attempt(cx, request, Some((&given, mismatch)), out);
+        }
         let mut moved = given;
-        let invariants = if T::BITS > 64 && lp.n() > 4 { reconcile(lp, &mut moved) } else { None };
-        let Some(invariants) = invariants else { return self.attempt(cx, request, Some(&given), out) };
+        cx.spend::<T>(cost::reconciliation(lp.n()));
+        let Some(reconciled) = reconcile(lp, &mut moved) else {
+            let mismatch = MISMATCH_PER_INDEX * mismatch(lp, &given);
+            return self.attempt(cx, request, Some((&given, mismatch)), out);
+        };
         let (graph, id) = Graph::single(lp.n());
         let twin = self.twin.get_or_insert_with(|| Box::new(Engine::new()));
         let cx = Context { graph, epoch: twin.epoch() + 1, ..*cx };
         twin.restart(graph, cx.epoch);
-        twin.point.load_moved(lp, |x| x, invariants);
+        twin.point.load_moved(lp, |x| x, reconciled.invariants);
         twin.enter(&cx, id);
-        twin.attempt(&cx, &Request { id, ..*request }, Some(&moved), out)
+        let outcome = twin.attempt(&cx, &Request { id, ..*request }, Some((&moved, 0.0)), out);
+        if request.agreement.contradiction > 0.0 {
+            out.error.iter_mut().for_each(|error| *error += reconciled.change);
+        }
+        outcome
     }
 
     /// Solves and writes an integral. The scale `μ` and the sum over momenta can cancel digits of
     /// good coefficients; then it asks for better ones. Says whether that takes a wider precision.
+    ///
+    /// The offsets of a tensor come with the relative error that each of them counts for.
     #[inline(always)]
     fn attempt(
         &mut self,
         cx: &Context,
         request: &Request,
-        offsets: Option<&Offsets<T>>,
+        momenta: Option<(&Offsets<T>, f64)>,
         out: &mut Output,
     ) -> (Report, bool) {
+        let (offsets, mismatch) =
+            (momenta.map(|(offsets, _)| offsets), momenta.map_or(0.0, |(_, mismatch)| mismatch));
         let goal = MARGIN * request.tolerance;
         let mut demand = Demand::new(Extent::rank(request.rank), goal);
         let mut tries_left = 3;
         loop {
             let Solution { table, error: achieved, method, precision, is_final } =
                 self.solve(cx, request.id, &demand);
-            if offsets.is_some() && T::BITS <= 64 {
-                self.doubt_momenta(cx, request, table);
+            if mismatch > 0.0 {
+                self.doubt_momenta(cx, request, table, mismatch);
+            }
+            if offsets.is_some() {
+                cx.spend::<T>(cost::assembly(cx.graph.node(request.id).n, request.rank));
             }
             let error = self.write(cx, request, offsets, table, out);
             let report = Report { method, precision };
-            if error <= goal {
+            if error <= goal || cx.is_spent() {
                 return (report, false);
             }
             if achieved > demand.tolerance && (is_final || !cx.may_widen || Self::IS_WIDE) {
-                // The ladder has been climbed already; only reconciled input can change that.
+                // The ladder has been climbed already; only input that is reconciled to more digits
+                // can change that.
                 let lp = self.view(cx, request.id);
-                return (
-                    report,
-                    offsets.is_some() && T::BITS <= 64 && lp.n() > 4 && !lp.is_power_divergent(),
-                );
+                return (report, offsets.is_some() && lp.n() > 4 && !lp.is_power_divergent());
             }
             demand.tolerance = 0.25 * achieved.min(demand.tolerance) * goal / error;
             tries_left -= 1;
@@ -103,20 +134,16 @@ impl<T: Real> Engine<T> {
         }
     }
 
-    /// Momenta that have not been reconciled miss the invariants by a few roundings, once for each
-    /// index. That matters where the coefficients of five and more points cancel in the tensor.
-    fn doubt_momenta(&mut self, cx: &Context, request: &Request, table: Table) {
-        const ROUNDINGS_PER_INDEX: f64 = 3.0;
+    /// Momenta that have not been reconciled miss the invariants, once for each index. That matters
+    /// where the coefficients of five and more points cancel in the tensor.
+    fn doubt_momenta(&mut self, cx: &Context, request: &Request, table: Table, mismatch: f64) {
         let layout = Layout::of(cx.graph.node(request.id).n - 1);
-        if layout.momenta >= 4 {
-            fast!(T, {
-                let mut step = self.tables.step(layout, table, &[]);
-                for (i, (entry, index)) in step.part(0).iter_mut().zip(&layout.indices).enumerate() {
-                    let doubt = ROUNDINGS_PER_INDEX * T::EPS * index.degree() as f64;
-                    *entry = entry.blurred(doubt * entry.value().size(), 3 * i);
-                }
-            });
-        }
+        fast!(T, {
+            let mut step = self.tables.step(layout, table, &[]);
+            for (i, (entry, index)) in step.part(0).iter_mut().zip(&layout.indices).enumerate() {
+                *entry = entry.blurred(mismatch * index.degree() as f64 * entry.value().size(), 3 * i);
+            }
+        });
     }
 
     /// A loop without any scale: its logarithmic coefficients have the poles `UV - IR`.

@@ -1,10 +1,14 @@
 //! All integrals of one event in one precision: each is computed once, on demand.
 
+use super::budget::{Budget, Peak, slowness};
+use super::cost;
 use super::demand::{Best, Demand, Solution};
+use super::kept::Kept;
 use super::ladder::NextRung;
 use super::output::Scale;
 use super::{Method, Precision};
 use crate::kinematics::{Graph, Input, Loop, NodeId, Point};
+use crate::memory;
 use crate::number::{Real, fast};
 use crate::reduction::{Entry, Extent, Layout, Table, Tables, relabel};
 use crate::scalar::{Ball, Laurent, scalar_integral};
@@ -15,6 +19,9 @@ use crate::tensor::Assembler;
 pub(super) struct Context<'a> {
     pub graph: &'a Graph,
     pub input: &'a Input,
+    pub budget: &'a Budget,
+    /// Says whether the caller has lost interest.
+    pub must_stop: &'a dyn Fn() -> bool,
     /// Counts events, so that nothing has to be cleared between them.
     pub epoch: u64,
     pub may_widen: bool,
@@ -26,12 +33,54 @@ pub(super) struct Context<'a> {
     pub forced: Option<(usize, Method)>,
     /// Whether the derivative of a bubble is wanted in its place.
     pub is_derivative: bool,
+    pub is_tensor: bool,
 }
 
 impl Context<'_> {
+    /// Counts work in `T` that would take so many nanoseconds in double precision.
+    #[inline(always)]
+    pub fn spend<T: Real>(&self, cost: f64) {
+        self.budget.spend(cost * slowness::<T>(), self.must_stop);
+    }
+
+    /// The work in `T` that the budget still allows, in the same units.
+    #[inline(always)]
+    pub fn work_left<T: Real>(&self) -> f64 {
+        self.budget.left() / slowness::<T>()
+    }
+
+    #[inline(always)]
+    pub fn is_spent(&self) -> bool {
+        self.budget.left() == 0.0
+    }
+
     #[inline(always)]
     pub fn forced_method(&self, n: usize) -> Option<Method> {
         self.forced.filter(|&(points, _)| points == n).map(|(_, method)| method)
+    }
+}
+
+/// A table of a node, and the effort that went into it.
+#[derive(Clone, Copy, Default)]
+struct Known {
+    solution: Solution,
+    demand: Demand,
+    was_forced: bool,
+    had_last_resort: bool,
+    symmetric: Option<Table>,
+}
+
+impl Known {
+    /// Whether working on `demand` would only repeat what has been tried.
+    #[inline(always)]
+    fn is_best_for(&self, cx: &Context, demand: &Demand) -> bool {
+        if cx.is_spent() || self.solution.error <= self.demand.tolerance {
+            return cx.is_spent() || self.demand.implies(demand);
+        }
+        // After a failure it is no use to ask for more, unless with more means.
+        let tolerance = if self.demand.extent == demand.extent { 0.0 } else { self.demand.tolerance };
+        (self.had_last_resort || !cx.has_last_resort || !cx.may_widen)
+            && Demand { tolerance, ..self.demand }.implies(demand)
     }
 }
 
@@ -39,10 +88,9 @@ impl Context<'_> {
 #[derive(Clone)]
 struct State<T> {
     epoch: u64,
-    solution: Solution,
-    demand: Demand,
-    was_forced: bool,
-    symmetric: Option<Table>,
+    latest: Known,
+    /// Parents take turns in asking for high ranks and for many digits.
+    earlier: Vec<Known>,
     scalar: (u64, Laurent<T>),
 }
 
@@ -51,6 +99,7 @@ pub(super) struct Engine<T: Real> {
     pub tables: Tables<T>,
     states: Vec<State<T>>,
     epoch: u64,
+    peak: Peak,
     pub next: NextRung,
     /// For a loop whose input has been moved to be consistent.
     pub twin: Option<Box<Engine<T>>>,
@@ -58,6 +107,7 @@ pub(super) struct Engine<T: Real> {
     pub double_poles: Vec<Entry<T>>,
     pub assembler: Assembler<T>,
     pub scale: Scale<T>,
+    pub kept: Kept,
 }
 
 impl<T: Real> Engine<T> {
@@ -67,18 +117,23 @@ impl<T: Real> Engine<T> {
     /// precision, and then the parent may as well.
     const FLOOR: f64 = 100.0 * T::EPS;
 
+    /// The stack for one step, which grows with the size of a number.
+    const STACK: usize = memory::SHALLOW / 2 + memory::SHALLOW / 16 * size_of::<T>();
+
     pub fn new() -> Self {
         Self {
             point: Point::new(),
             tables: Tables::new(),
             states: Vec::new(),
             epoch: 0,
+            peak: Peak::default(),
             next: NextRung::default(),
             twin: None,
             places: Vec::new(),
             double_poles: Vec::new(),
             assembler: Assembler::new(),
             scale: Scale::new(),
+            kept: Kept::default(),
         }
     }
 
@@ -88,12 +143,28 @@ impl<T: Real> Engine<T> {
         self.epoch = epoch;
         self.tables.clear();
         if self.states.len() < graph.node_count() {
-            let (solution, demand, scalar) = (Solution::default(), Demand::default(), (0, [Ball::ZERO; 3]));
-            self.states.resize(
-                graph.node_count(),
-                State { epoch: 0, solution, demand, was_forced: false, symmetric: None, scalar },
-            );
+            let state = State {
+                epoch: 0,
+                latest: Known::default(),
+                earlier: Vec::new(),
+                scalar: (0, [Ball::ZERO; 3]),
+            };
+            memory::lengthen(&mut self.states, graph.node_count(), state);
         }
+    }
+
+    /// The memory of its tables and of those of all engines behind it.
+    pub fn held_bytes(&self) -> usize {
+        self.tables.held_bytes()
+            + self.next.held_bytes::<T>()
+            + self.twin.as_ref().map_or(0, |twin| twin.held_bytes())
+    }
+
+    /// Counts work, and the memory of the tables.
+    #[inline(always)]
+    pub fn account(&mut self, cx: &Context, cost: f64) {
+        cx.spend::<T>(cost);
+        cx.budget.occupy(self.tables.bytes(), &mut self.peak);
     }
 
     #[inline(always)]
@@ -118,23 +189,66 @@ impl<T: Real> Engine<T> {
 
     /// A table that meets the demand, or else the best that can be had.
     pub fn solve(&mut self, cx: &Context, id: NodeId, demand: &Demand) -> Solution {
-        let node = cx.graph.node(id);
-        let is_forced = cx.forced_method(node.n).is_some();
-        let state = &self.states[id as usize];
-        if node.n > 2
-            && state.epoch == self.epoch
-            && state.was_forced == is_forced
-            && state.solution.table.extent() >= demand.extent
-        {
-            let known = state.solution;
-            if (Demand { tolerance: known.error, ..state.demand }).implies(demand) {
-                return known;
+        let n = cx.graph.node(id).n;
+        if n <= 2 {
+            return self.compute(cx, id, demand);
+        }
+        self.recall(cx, id, demand).unwrap_or_else(|| {
+            let solution = memory::with_stack(Self::STACK, || self.compute(cx, id, demand));
+            let was_forced = cx.forced_method(n).is_some();
+            let known = Known {
+                solution,
+                demand: *demand,
+                was_forced,
+                had_last_resort: cx.has_last_resort,
+                symmetric: None,
+            };
+            let state = &mut self.states[id as usize];
+            if std::mem::replace(&mut state.epoch, self.epoch) == self.epoch {
+                state.earlier.push(state.latest);
+            } else {
+                state.earlier.clear();
             }
-            let error = self.measure(node.n, known.table, demand);
-            if error <= demand.tolerance || state.demand.implies(demand) {
-                return Solution { error, ..known };
+            state.latest = known;
+            solution
+        })
+    }
+
+    /// A known table that meets the demand, or that nothing can improve. It becomes the latest.
+    #[inline(always)]
+    fn recall(&mut self, cx: &Context, id: NodeId, demand: &Demand) -> Option<Solution> {
+        let (n, state) = (cx.graph.node(id).n, &self.states[id as usize]);
+        if state.epoch != self.epoch {
+            return None;
+        }
+        let mut best: Option<(usize, Solution)> = None;
+        let mut is_best = false;
+        for (place, known) in std::iter::once(&state.latest).chain(&state.earlier).enumerate() {
+            let Solution { table, error, .. } = known.solution;
+            if known.was_forced != cx.forced_method(n).is_some() || table.extent() < demand.extent {
+                continue;
+            }
+            let is_sure = Demand { tolerance: error, ..known.demand }.implies(demand);
+            let error = if is_sure { error } else { self.measure(n, table, demand) };
+            is_best |= error <= demand.tolerance || known.is_best_for(cx, demand);
+            if best.is_none_or(|(_, best)| error < best.error) {
+                best = Some((place, Solution { error, ..known.solution }));
+            }
+            if error <= demand.tolerance {
+                break;
             }
         }
+        let (place, solution) = best.filter(|_| is_best)?;
+        if place > 0 {
+            let state = &mut self.states[id as usize];
+            std::mem::swap(&mut state.latest, &mut state.earlier[place - 1]);
+        }
+        Some(solution)
+    }
+
+    #[inline(never)]
+    fn compute(&mut self, cx: &Context, id: NodeId, demand: &Demand) -> Solution {
+        let node = cx.graph.node(id);
         let mut best = Best::new(demand);
         match (node.n, &node.alias) {
             (..=2, _) => self.few_points(cx, id, demand, &mut best),
@@ -143,44 +257,31 @@ impl<T: Real> Engine<T> {
             (4, None) => self.triangle_or_box::<3>(cx, id, demand, &mut best),
             (_, None) => self.many_points(cx, id, demand, &mut best),
         }
-        if best.error() > demand.tolerance && cx.may_widen && !best.solution.is_some_and(|best| best.is_final)
-        {
-            best.offer_wider(self.widen(cx, id, demand));
+        let is_settled = best.error() <= demand.tolerance || best.solution.is_some_and(|best| best.is_final);
+        // A tensor has the invariants of six points reconciled anew for each wider precision.
+        let awaits_reconciling = cx.is_tensor && node.n > 5 && T::BITS > 64;
+        if !is_settled && !awaits_reconciling && cx.may_widen && !cx.is_spent() {
+            best.offer_wider(memory::with_stack(memory::DEEP, || self.widen(cx, id, demand)));
         }
-        let solution = best.solution.unwrap_or_else(|| self.unknown(node.n, demand, Method::Pv));
-        if node.n > 2 {
-            // A failure without the last resort must not answer a later demand that has it.
-            let is_settled = cx.has_last_resort || solution.error <= demand.tolerance;
-            let served =
-                Demand { tolerance: if is_settled { demand.tolerance } else { f64::MAX }, ..*demand };
-            self.remember(id, solution, &served, is_forced);
-        }
-        solution
-    }
-
-    #[inline(always)]
-    fn remember(&mut self, id: NodeId, solution: Solution, demand: &Demand, was_forced: bool) {
-        let state = &mut self.states[id as usize];
-        (state.epoch, state.solution, state.demand) = (self.epoch, solution, *demand);
-        (state.was_forced, state.symmetric) = (was_forced, None);
+        best.solution.unwrap_or_else(|| self.unknown(node.n, demand, Method::Pv))
     }
 
     /// For a bubble, which needs nothing else remembered.
     #[inline(always)]
     pub fn remember_table(&mut self, id: NodeId, table: Table) {
         let state = &mut self.states[id as usize];
-        (state.epoch, state.solution.table, state.symmetric) = (self.epoch, table, None);
+        (state.epoch, state.latest.solution.table, state.latest.symmetric) = (self.epoch, table, None);
     }
 
     #[inline(always)]
     pub fn table_of(&self, id: NodeId) -> Option<Table> {
         let state = &self.states[id as usize];
-        (state.epoch == self.epoch).then_some(state.solution.table)
+        (state.epoch == self.epoch).then_some(state.latest.solution.table)
     }
 
     /// The method of a node's latest table.
     pub fn method_of(&self, id: NodeId) -> Method {
-        self.states[id as usize].solution.method
+        self.states[id as usize].latest.solution.method
     }
 
     /// The weighted error of a table.
@@ -233,6 +334,7 @@ impl<T: Real> Engine<T> {
     pub fn scalar(&mut self, cx: &Context, id: NodeId) -> &Laurent<T> {
         if self.states[id as usize].scalar.0 != self.epoch {
             self.states[id as usize].scalar = (self.epoch, scalar_integral(self.view(cx, id)));
+            cx.spend::<T>(cost::scalar::<T>(cx.graph.node(id).n));
         }
         &self.states[id as usize].scalar.1
     }
@@ -240,14 +342,15 @@ impl<T: Real> Engine<T> {
     /// The latest table of a node with the powers of all its Feynman parameters.
     #[inline(always)]
     pub fn symmetric(&mut self, cx: &Context, id: NodeId, extent: Extent) -> Table {
-        let state = &self.states[id as usize];
+        let state = &self.states[id as usize].latest;
         if let Some(table) = state.symmetric.filter(|table| table.extent() >= extent) {
             return table;
         }
         let (source, layout) = ([state.solution.table], Layout::of(cx.graph.node(id).n));
         let table = self.tables.allocate(layout.len(extent), extent, source[0].poles(), false);
         relabel::symmetrise(self.tables.step(layout, table, &source));
-        self.states[id as usize].symmetric = Some(table);
+        self.states[id as usize].latest.symmetric = Some(table);
+        self.account(cx, cost::relabelling(layout, extent));
         table
     }
 
@@ -287,11 +390,15 @@ impl<T: Real> Engine<T> {
             }
             let solution: Solution = match last {
                 Some(unchanged) if !has_changed => unchanged,
-                _ => *last.insert(reduce(self, &sources[..children.len()])),
+                _ => {
+                    let solution = reduce(self, &sources[..children.len()]);
+                    self.account(&cx, cost::reduction(n, demand.extent, children.len()));
+                    *last.insert(solution)
+                }
             };
             let solution = Solution { precision, is_final: is_final || solution.is_final, ..solution };
             (tries_left, has_changed) = (tries_left - 1, false);
-            if solution.error <= demand.tolerance || tries_left == 0 {
+            if solution.error <= demand.tolerance || tries_left == 0 || cx.is_spent() {
                 return solution;
             }
             let needed = 0.25 * coarsest * (demand.tolerance / solution.error);

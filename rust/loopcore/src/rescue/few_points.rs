@@ -1,6 +1,7 @@
 //! Tadpoles and bubbles, which have closed forms and no sub-integrals.
 
 use super::Method;
+use super::cost;
 use super::demand::{Best, Demand};
 use super::engine::{Context, Engine};
 use crate::kinematics::{Edge, Logged, Loop, NodeId};
@@ -59,6 +60,7 @@ impl<T: Real> Engine<T> {
                 self.tables.allocate(layout.len(extent), extent, usize::from(bubble.is_scaleless()), true);
             bubble::fill(hard, bubble, &mut self.tables.step(layout, table, &[]));
             self.remember_table(id, table);
+            cx.spend::<T>(cost::bubble::<T>(extent));
             table
         })
     }

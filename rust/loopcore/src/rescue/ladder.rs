@@ -5,6 +5,7 @@
 use std::any::Any;
 
 use super::Method;
+use super::cost;
 use super::demand::{Demand, Solution};
 use super::engine::{Context, Engine};
 use crate::kinematics::{Graph, NodeId, pairs};
@@ -17,6 +18,11 @@ use crate::reduction::{Entry, Layout, Table, Tables};
 pub(super) struct NextRung(Option<Box<dyn Any + Send>>);
 
 impl NextRung {
+    pub fn held_bytes<T: Real>(&self) -> usize {
+        let engine = self.0.as_ref().and_then(|engine| engine.downcast_ref::<Engine<T::Next>>());
+        engine.map_or(0, Engine::held_bytes)
+    }
+
     fn engine<T: Real>(&mut self) -> &mut Engine<T::Next> {
         let engine = self.0.get_or_insert_with(|| Box::new(Engine::<T::Next>::new()));
         engine.downcast_mut().expect("an engine asks for one type only")
@@ -45,6 +51,7 @@ impl<T: Real> Engine<T> {
         wider.enter(cx, id);
         let solution = wider.solve(cx, id, demand);
         let table = rounded(&wider.tables, solution.table, n, demand, &mut self.tables);
+        self.account(cx, cost::relabelling(Layout::of(n - 1), demand.extent));
         let is_final = solution.is_final || solution.error > demand.tolerance;
         Solution { table, error: self.measure(n, table, demand), is_final, ..solution }
     }
@@ -60,6 +67,10 @@ impl<T: Real> Engine<T> {
         // Shifted invariants of six points would not be four-dimensional.
         if cx.forced_method(n).is_some() || !cx.has_last_resort || n > 5 {
             return self.unknown(n, demand, cx.forced_method(n).unwrap_or(Method::Pv));
+        }
+        // Its plainest run must fit the budget.
+        if 2.0 * cost::with_sub_integrals::<T::Next>(n, demand.extent) > cx.work_left::<T::Next>() {
+            return self.unknown(n, demand, Method::Pv);
         }
         // The scalar integrals and each rank may lose as many bits as the shift has. At a
         // threshold the error is the root of the shift, so more than 160 bits are never needed.

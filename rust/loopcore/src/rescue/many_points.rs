@@ -1,10 +1,11 @@
 //! Integrals that are combinations of others: five points and more, and aliases.
 
 use super::Method;
+use super::cost;
 use super::demand::{Best, Demand, Solution};
 use super::engine::{Context, Engine};
 use super::methods::highest_pole;
-use crate::kinematics::{Alias, CayleyInverse, MAX_POINTS, NodeId, Products};
+use crate::kinematics::{Alias, CayleyInverse, MAX_POINTS, NodeId, Products, ROUNDED_INPUT};
 use crate::number::Real;
 use crate::reduction::expansion::{self, Expansion};
 use crate::reduction::{Extent, Layout, Table, hexagon, pentagon, relabel, uv};
@@ -60,6 +61,7 @@ impl<T: Real> Engine<T> {
         let (layout, rank) = (Layout::of(4), demand.extent.full());
         let products = self.products::<4>(cx, id);
         let inverse = CayleyInverse::new(self.view(cx, id), [1, 2, 3, 4]);
+        cx.spend::<T>(cost::cayley_inverse(5));
         let below = Demand::new(pentagon::box_extent(rank), demand.tolerance / CANCELLATION);
         self.reduce_from(
             cx,
@@ -87,7 +89,8 @@ impl<T: Real> Engine<T> {
         let node = cx.graph.node(id);
         let (layout, chosen) = (Layout::of(node.n - 1), hexagon::best_five(self.view(cx, id)));
         let mut inverse = CayleyInverse::new(self.view(cx, id), chosen);
-        let defect = hexagon::dimension_defect(self.view(cx, id), &inverse);
+        cx.spend::<T>(cost::cayley_inverse(node.n));
+        let defect = hexagon::dimension_defect(&inverse, self.allowed_defect(cx, id));
         if defect > 0.0 {
             inverse
                 .entries
@@ -112,7 +115,24 @@ impl<T: Real> Engine<T> {
             hexagon::reduce(&inverse, chosen, engine.tables.step(layout, table, sources));
             engine.solution(node.n, table, demand, Method::Cayley)
         });
-        Solution { is_final: solution.is_final || is_hopeless || (defect > 0.0 && T::BITS > 64), ..solution }
+        Solution {
+            is_final: solution.is_final || is_hopeless || (defect > 1e4 * T::EPS && T::BITS > 64),
+            ..solution
+        }
+    }
+
+    /// How far the invariants of six points may be from four dimensions without counting as an error.
+    fn allowed_defect(&self, cx: &Context, id: NodeId) -> f64 {
+        // This much is covered by the roundings that are counted anyway.
+        let covered = 8.0 * T::EPS;
+        if cx.is_tensor {
+            return covered;
+        }
+        // Coefficients belong to momenta that round to the invariants. But a larger loop amplifies
+        // the defects of its hexagons like any other error of theirs.
+        let rounded = if cx.graph.most_points() > 6 { covered } else { ROUNDED_INPUT };
+        // Setting small masses to zero moves the invariants too; the event's unit is near its energy.
+        rounded + 100.0 * self.view(cx, id).largest_small_invariant()
     }
 
     /// A rotated or reflected copy of another loop.

@@ -1,7 +1,7 @@
 //! Runs one method on a triangle or box, with the sub-integrals that it needs.
 
 use super::Method;
-use super::cost::expansion_cost;
+use super::cost::{self, expansion_cost};
 use super::demand::{Best, Demand, Solution};
 use super::engine::{Context, Engine};
 use super::forecast::{Forecast, Plan};
@@ -187,6 +187,11 @@ impl<T: Real> Engine<T> {
         let &Task { cx, id, demand, gram } = task;
         let cx = &Context { has_last_resort: false, ..*cx };
         let (layout, kind) = (Layout::of(D), plan.kind);
+        let own_cost =
+            |plan: &Plan| cost::own_cost::<D>(demand.extent.full(), kind.ranks_per_order(), plan.order);
+        while plan.order > 0 && own_cost(&plan) > cx.work_left::<T>() {
+            plan.order -= 1;
+        }
         loop {
             let (rank, below) = (plan.table_rank(demand), plan.demand_below(demand));
             let mut convergence = Convergence { truncation: 0.0, ratio: 0.0 };
@@ -212,7 +217,8 @@ impl<T: Real> Engine<T> {
                         goal,
                         &mut engine.tables.step(layout, table, sources),
                     );
-                    engine.tables.release_after(table);
+                    engine.account(cx, own_cost(&plan));
+                    let table = engine.tables.truncate(table, layout.len(demand.extent));
                     engine.solution(D + 1, table, demand, Method::of(kind))
                 });
             if solution.error <= demand.tolerance || convergence.truncation <= 0.1 * solution.error {
@@ -220,6 +226,7 @@ impl<T: Real> Engine<T> {
             }
             match plan
                 .extended::<D>(convergence, demand)
+                .filter(|longer| own_cost(longer) < cx.work_left::<T>())
                 .filter(|longer| expansion_cost::<T, D>(&self.point, cx, id, demand, longer) < budget)
             {
                 Some(longer) => plan = longer,
@@ -272,16 +279,24 @@ impl<T: Real> Engine<T> {
                     Entry::from_ball(top, 0),
                     &mut engine.tables.step(layout, table, sources),
                 );
+                engine.account(cx, cost::reduction(D + 1, Extent::rank(2 * pairs), 1));
+                let table = engine.tables.truncate(table, layout.len(extent));
                 engine.solution(D + 1, table, demand, Method::Seminumerical)
             })
         };
-        let mut top = quadrature.integrate(f64::INFINITY);
+        // It may take a part of what is left, so that other sub-integrals get theirs.
+        let mut integrate = |tolerance: f64| {
+            let top = quadrature.integrate(tolerance, 0.5 * cx.work_left::<f64>() / cost::integrand(pairs));
+            cx.spend::<f64>(std::mem::take(&mut quadrature.bubbles) as f64 * cost::integrand(pairs));
+            top
+        };
+        let mut top = integrate(f64::INFINITY);
         // The roundings alone say whether a finer quadrature can help.
         let rounding = run(self, (top.0, 0.0)).error;
         let mut solution = run(self, top);
         let goal = demand.tolerance.max(3.0 * rounding);
-        if solution.error > goal && rounding < 1e-2 {
-            top = quadrature.integrate((0.25 * top.1 * goal / solution.error).max(FINEST * top.0.size()));
+        if solution.error > goal && rounding < 1e-2 && !cx.is_spent() {
+            top = integrate((0.25 * top.1 * goal / solution.error).max(FINEST * top.0.size()));
             solution = run(self, top);
         }
         Some(Solution { is_final: cx.forced.is_some() && solution.error > 10.0 * rounding, ..solution })

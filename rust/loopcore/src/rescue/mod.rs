@@ -1,6 +1,7 @@
 //! Picks a method and a precision for each integral and sub-integral, and writes the results.
 
 mod auto;
+mod budget;
 mod checked;
 mod cost;
 mod delivery;
@@ -8,6 +9,7 @@ mod demand;
 mod engine;
 mod few_points;
 mod forecast;
+mod kept;
 mod ladder;
 mod many_points;
 mod methods;
@@ -18,4 +20,4 @@ mod solver;
 pub(crate) use output::Output;
 pub use settings::{Method, Precision};
 pub(crate) use settings::{Report, Settings};
-pub(crate) use solver::Solver;
+pub(crate) use solver::{Integral, Solver};

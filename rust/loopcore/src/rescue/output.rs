@@ -5,7 +5,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::engine::{Context, Engine};
-use crate::kinematics::{NodeId, Offsets, Rounded};
+use crate::kinematics::{Agreement, NodeId, Offsets, Rounded};
 use crate::number::{Cx, Real, fast};
 use crate::reduction::double_pole::{self, Residues};
 use crate::reduction::{Entry, Extent, Gauge, Layout, Sum, Table};
@@ -46,6 +46,7 @@ pub(super) struct Request<'a> {
     pub mu2: f64,
     /// Given for tensor components.
     pub momenta: Option<&'a [[f64; 4]]>,
+    pub agreement: Agreement,
     pub tolerance: f64,
 }
 

@@ -2,16 +2,55 @@
 
 use num_complex::Complex64;
 
+use super::budget::Budget;
 use super::engine::{Context, Engine};
+use super::kept::Kept;
 use super::output::{Output, Request};
-use super::{Method, Precision, Report, Settings};
-use crate::kinematics::{Graph, Input, NodeId};
+use super::{Method, Precision, Report, Settings, cost};
+use crate::kinematics::rounding::{EXACTING_TOLERANCE, LandauEffects, threshold_effect};
+use crate::kinematics::{Agreement, Derived, Graph, Input, Momentum, NodeId};
+use crate::memory;
 
 /// Beyond this ratio of scales, about 1e45, products in the scalar integrals leave the range of a double.
 const NATIVE_BINADES: u32 = 150;
 
 /// From this estimate on, not even the first digit is safe.
-const NO_DIGITS: f64 = 0.03;
+pub(super) const NO_DIGITS: f64 = 0.03;
+
+/// The part of the tolerance that the rounding of derived invariants may take.
+const ROUNDING_SHARE: f64 = 0.25;
+
+/// The most memory that is kept for the next point.
+const KEPT_BYTES: usize = 16 << 20;
+
+/// One integral of the loaded event.
+#[derive(Clone, Copy)]
+pub(crate) struct Integral<'a> {
+    pub graph: &'a Graph,
+    pub node: NodeId,
+    /// For a tensor at most [`crate::tensor::MAX_RANK`].
+    pub rank: usize,
+    pub mu2: f64,
+    /// The offsets, if tensor components are wanted.
+    pub momenta: Option<&'a [Momentum]>,
+    pub agreement: Agreement,
+    /// Whether the derivatives of a bubble's coefficients are wanted.
+    pub is_derivative: bool,
+}
+
+/// One rescue system with its tables, and what it may still spend on the point.
+struct System {
+    engine: Engine<f64>,
+    budget: Budget,
+}
+
+impl System {
+    #[cold]
+    fn drop_tables(&mut self) {
+        self.engine = Engine::new();
+        self.budget.forget_tables();
+    }
+}
 
 /// A workspace for one thread. It allocates only while it grows.
 pub(crate) struct Solver {
@@ -20,140 +59,165 @@ pub(crate) struct Solver {
     tolerance: f64,
     method: Method,
     precision: Precision,
-    auto: Engine<f64>,
-    checked: Engine<f64>,
+    /// The relative effect of the low words at thresholds, while they are not used.
+    rounding: f64,
+    landau: LandauEffects,
+    auto: System,
+    checked: System,
     /// The second result of [`Method::Both`].
-    spare: Vec<Complex64>,
-    spare_errors: Vec<f64>,
+    spare: Kept,
+    /// Whether the tables may have grown beyond [`KEPT_BYTES`].
+    has_grown: bool,
 }
 
 impl Solver {
     pub fn new() -> Self {
+        let system = || System { engine: Engine::new(), budget: Budget::default() };
         Self {
             input: Input::default(),
             epoch: 0,
             tolerance: 0.0,
             method: Method::Auto,
             precision: Precision::Auto,
-            auto: Engine::new(),
-            checked: Engine::new(),
-            spare: Vec::new(),
-            spare_errors: Vec::new(),
+            rounding: 0.0,
+            landau: LandauEffects::default(),
+            auto: system(),
+            checked: system(),
+            spare: Kept::default(),
+            has_grown: false,
         }
     }
 
     /// Starts an event with the given values of a graph's slots.
     #[inline]
     pub fn load(&mut self, invariants: &[f64], masses2: &[Complex64], settings: &Settings) {
+        self.shrink();
         self.input.load(invariants, masses2, settings.small_masses2);
         self.epoch += 1;
-        (self.tolerance, self.method, self.precision) =
-            (settings.tolerance, settings.method, settings.precision);
+        (self.tolerance, self.method, self.precision, self.rounding) =
+            (settings.tolerance, settings.method, settings.precision, 0.0);
+        // Two systems share the time.
+        let share = if self.method == Method::Both { 0.6 } else { 1.0 };
+        self.auto.budget.renew(share);
+        self.checked.budget.renew(share);
     }
 
-    #[inline]
-    pub fn coefficients(
+    /// Starts an event whose invariants come from momenta. Their low words are used if they matter,
+    /// and otherwise count in the error.
+    pub fn load_derived(
         &mut self,
         graph: &Graph,
-        node: NodeId,
-        rank: usize,
-        mu2: f64,
-        out: Output,
-    ) -> Report {
-        self.evaluate(
-            graph,
-            Request { id: node, rank, mu2, momenta: None, tolerance: self.tolerance },
-            false,
-            out,
-        )
+        derived: &Derived,
+        masses2: &[Complex64],
+        settings: &Settings,
+    ) {
+        self.load(&derived.invariants, masses2, settings);
+        if derived.low_words.iter().any(|&word| word != 0.0) {
+            self.input.low_words.extend_from_slice(&derived.low_words);
+            self.rounding =
+                threshold_effect(graph, &self.input.invariants, &derived.low_words, &self.input.masses);
+            let matter =
+                self.tolerance < EXACTING_TOLERANCE || self.rounding > ROUNDING_SHARE * self.tolerance;
+            self.input.uses_low_words = match self.precision {
+                Precision::Auto => matter,
+                Precision::Double => false,
+                _ => true,
+            };
+        }
     }
 
-    /// The rank is at most [`crate::tensor::MAX_RANK`].
-    pub fn tensor(
-        &mut self,
-        graph: &Graph,
-        node: NodeId,
-        rank: usize,
-        mu2: f64,
-        momenta: &[[f64; 4]],
-        out: Output,
-    ) -> Report {
-        self.evaluate(
-            graph,
-            Request { id: node, rank, mu2, momenta: Some(momenta), tolerance: self.tolerance },
-            false,
-            out,
-        )
-    }
-
-    /// The derivatives of a bubble's coefficients.
-    pub fn derivative(&mut self, graph: &Graph, node: NodeId, rank: usize, mu2: f64, out: Output) -> Report {
-        self.evaluate(
-            graph,
-            Request { id: node, rank, mu2, momenta: None, tolerance: self.tolerance },
-            true,
-            out,
-        )
-    }
-
-    fn evaluate(&mut self, graph: &Graph, request: Request, is_derivative: bool, mut out: Output) -> Report {
-        let n = graph.node(request.id).n;
-        let cx = Context {
-            graph,
-            input: &self.input,
-            epoch: self.epoch,
-            may_widen: matches!(self.precision, Precision::Auto | Precision::Wide),
-            has_last_resort: true,
-            is_checked: self.method == Method::Checked,
-            forced: (self.method.is_single() && (n == 3 || n == 4)).then_some((n, self.method)),
-            is_derivative,
-        };
-        let mut report =
-            Report { method: Method::ClosedForm, precision: self.precision.max(Precision::Double) };
-        let in_range = self.input.binades <= NATIVE_BINADES;
-        let momenta_are_finite =
-            request.momenta.is_none_or(|momenta| momenta.as_flattened().iter().all(|x| x.is_finite()));
-        if !(self.input.is_finite
-            && request.mu2.is_finite()
-            && momenta_are_finite
-            && (in_range || cx.may_widen))
+    /// Gives back the memory that a hard point has taken.
+    #[inline(always)]
+    pub fn shrink(&mut self) {
+        if std::mem::take(&mut self.has_grown)
+            && self.auto.engine.held_bytes() + self.checked.engine.held_bytes() > KEPT_BYTES
         {
-            out.fill_nan();
-            return report;
+            self.auto.drop_tables();
+            self.checked.drop_tables();
         }
-        if n > 2 && self.input.is_scaleless(graph.node(request.id)) {
-            self.auto.deliver_scaleless(&cx, &request, &mut out);
-            return report;
+    }
+
+    /// `must_stop` is asked about a hundred times a second. Once it says so, the result is of no use.
+    #[inline]
+    pub fn evaluate(&mut self, integral: &Integral, must_stop: &dyn Fn() -> bool, mut out: Output) -> Report {
+        for system in [&mut self.auto, &mut self.checked] {
+            if system.budget.is_crowded() {
+                system.drop_tables();
+            }
         }
-        let start = if in_range { self.precision } else { Precision::Wide };
-        report = run(
-            if cx.is_checked { &mut self.checked } else { &mut self.auto },
-            start,
-            &cx,
-            &request,
-            &mut out,
-        );
-        if self.method == Method::Both {
-            let len = out.finite.len();
-            self.spare.clear();
-            self.spare.resize(4 * len, Complex64::ZERO);
-            self.spare_errors.resize(out.error.len(), 0.0);
-            let (finite, poles) = self.spare.split_at_mut(len);
-            let (uv, poles) = poles.split_at_mut(len);
-            let (ir1, ir2) = poles.split_at_mut(len);
-            let mut second = Output { finite, uv, ir1, ir2, error: &mut self.spare_errors };
-            let other =
-                run(&mut self.checked, start, &Context { is_checked: true, ..cx }, &request, &mut second);
-            report.precision = report.precision.max(other.precision);
-            fold_difference(n, &request, &second, &mut out);
-        }
+        let mut report = self.run_systems(integral, must_stop, &mut out);
+        self.has_grown |= self.auto.budget.bytes() + self.checked.budget.bytes() > KEPT_BYTES / 16;
         if out.error[0] == f64::INFINITY {
             out.fill_nan();
         }
-        for error in out.error {
+        let mut rounding = 0.0;
+        if !self.input.low_words.is_empty() && !self.input.uses_low_words {
+            rounding = self.rounding;
+            if report.precision > Precision::Double {
+                rounding += self.landau.of(integral.graph, integral.node, &self.input, self.epoch);
+            }
+            if rounding > ROUNDING_SHARE * self.tolerance && self.precision == Precision::Auto {
+                (self.input.uses_low_words, self.epoch, rounding) = (true, self.epoch + 1, 0.0);
+                [&mut *out.uv, out.ir1, out.ir2].into_iter().for_each(|pole| pole.fill(Complex64::ZERO));
+                report = self.run_systems(integral, must_stop, &mut out);
+                if out.error[0] == f64::INFINITY {
+                    out.fill_nan();
+                }
+            }
+        }
+        for (rank, error) in out.error.iter_mut().enumerate() {
+            *error += rounding + integral.agreement.error(rank);
             // An error is relative to the computed value. Once it is most of that, the true value
             // may be smaller by any factor.
-            *error = if *error > NO_DIGITS { f64::INFINITY } else { *error };
+            *error = if *error <= NO_DIGITS { *error } else { f64::INFINITY };
+        }
+        report
+    }
+
+    fn run_systems(&mut self, integral: &Integral, must_stop: &dyn Fn() -> bool, out: &mut Output) -> Report {
+        let &Integral { graph, node: id, rank, mu2, momenta, agreement, is_derivative } = integral;
+        let request = Request { id, rank, mu2, momenta, agreement, tolerance: self.tolerance };
+        let n = graph.node(id).n;
+        let cx = Context {
+            graph,
+            input: &self.input,
+            budget: &self.auto.budget,
+            must_stop,
+            epoch: self.epoch,
+            may_widen: matches!(self.precision, Precision::Auto | Precision::Wide),
+            has_last_resort: true,
+            is_checked: false,
+            forced: (self.method.is_single() && (n == 3 || n == 4)).then_some((n, self.method)),
+            is_derivative,
+            is_tensor: momenta.is_some(),
+        };
+        let report = Report { method: Method::ClosedForm, precision: self.precision.max(Precision::Double) };
+        let in_range = self.input.binades <= NATIVE_BINADES;
+        let momenta_are_finite =
+            momenta.is_none_or(|momenta| momenta.as_flattened().iter().all(|x| x.is_finite()));
+        if !(self.input.is_finite && mu2.is_finite() && momenta_are_finite && (in_range || cx.may_widen)) {
+            out.fill_nan();
+            return report;
+        }
+        if n > 2 && self.input.is_scaleless(graph.node(id)) {
+            self.auto.engine.deliver_scaleless(&cx, &request, out);
+            return report;
+        }
+        let start = match (in_range, self.input.uses_low_words) {
+            (false, _) => Precision::Wide,
+            (true, true) => self.precision.max(Precision::DoubleDouble),
+            (true, false) => self.precision,
+        };
+        let checked = Context { is_checked: true, budget: &self.checked.budget, ..cx };
+        if self.method == Method::Checked {
+            return run(&mut self.checked.engine, start, &checked, &request, out);
+        }
+        let mut report = run(&mut self.auto.engine, start, &cx, &request, out);
+        if self.method == Method::Both {
+            let mut second = self.spare.room(out);
+            let other = run(&mut self.checked.engine, start, &checked, &request, &mut second);
+            report.precision = report.precision.max(other.precision);
+            fold_difference(n, &request, &second, out);
         }
         report
     }
@@ -167,10 +231,15 @@ fn run(
     request: &Request,
     out: &mut Output,
 ) -> Report {
+    cx.budget.grant(cost::allowance(cx.graph.node(request.id).n, out.finite.len()));
     match start {
         Precision::Auto | Precision::Double => engine.deliver(cx, request, out),
-        Precision::DoubleDouble => engine.wider().deliver(cx, request, out),
-        Precision::Wide => engine.wider().wider().deliver(cx, request, out),
+        Precision::DoubleDouble => {
+            memory::with_stack(memory::DEEP, || engine.wider().deliver(cx, request, out))
+        }
+        Precision::Wide => {
+            memory::with_stack(memory::DEEP, || engine.wider().wider().deliver(cx, request, out))
+        }
     }
 }
 

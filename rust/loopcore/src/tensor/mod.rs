@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use crate::kinematics::MAX_POINTS;
 use crate::lazy::Lazy;
+use crate::memory;
 use crate::number::{Real, fast};
 use crate::reduction::{Entry, Layout, Sum, Table};
 
@@ -66,9 +67,7 @@ pub(crate) struct Assembler<T: Real> {
 /// The start of a buffer, which grows if it has to.
 #[inline(always)]
 fn room<T: Real>(buffer: &mut Vec<Entry<T>>, len: usize) -> &mut [Entry<T>] {
-    if buffer.len() < len {
-        buffer.resize(len, Entry::ZERO);
-    }
+    memory::lengthen(buffer, len, Entry::ZERO);
     &mut buffer[..len]
 }
 
