@@ -47,9 +47,11 @@ mod kinematics;
 mod lazy;
 mod memory;
 mod number;
+mod output;
 mod reduction;
 mod rescue;
 mod scalar;
+mod schedule;
 mod tensor;
 
 pub use api::{

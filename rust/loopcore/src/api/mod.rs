@@ -12,5 +12,5 @@ pub use error::Error;
 pub use layout::{Layout, Quantity};
 pub use options::Options;
 pub use results::{Buffers, Failure, NearMiss, Origin, Results, Summary};
-pub(crate) use rows::BLOCK;
 pub use rows::Rows;
+pub(crate) use rows::{BLOCK, Block};

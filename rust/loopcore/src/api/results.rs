@@ -5,7 +5,8 @@ use std::mem::take;
 use num_complex::Complex64;
 
 use super::{Contraction, Error, Expansion, Layout};
-use crate::rescue::{Method, Output, Precision};
+use crate::output::Output;
+use crate::rescue::{Method, Precision};
 
 /// What produced one point. Its two bytes are the discriminants of its fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -137,6 +138,15 @@ impl<'a> Buffers<'a> {
             error: front(&mut self.error, points * (layout.rank() + 1)),
             origin: front(&mut self.origin, points),
         }
+    }
+
+    /// The buffers of one point.
+    #[inline(always)]
+    pub(crate) fn row(&mut self, layout: &Layout, point: usize) -> Buffers<'_> {
+        let Buffers { finite, uv, ir1, ir2, error, origin } = self;
+        let mut all = Buffers { finite, uv, ir1, ir2, error, origin };
+        all.front(layout, point);
+        all.front(layout, 1)
     }
 
     #[inline(always)]

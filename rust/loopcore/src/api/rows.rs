@@ -39,6 +39,12 @@ pub(crate) struct Block<'a, T> {
 }
 
 impl<'a, T> Block<'a, T> {
+    /// One row for all points.
+    #[inline(always)]
+    pub fn same(row: &'a [T]) -> Self {
+        Self { items: row, width: row.len(), step: 0 }
+    }
+
     #[inline(always)]
     pub fn row(&self, k: usize) -> &'a [T] {
         &self.items[k * self.step..][..self.width]

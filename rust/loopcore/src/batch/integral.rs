@@ -5,11 +5,16 @@ use std::sync::atomic::AtomicBool;
 
 use num_complex::Complex64;
 
+use super::chunk::{Chunk, Points};
 use super::near_miss;
-use super::threads::{self, Job, Watch, rough_cost};
+use super::threads::{self, Job, Watch};
 use super::workspace::Workspace;
-use crate::api::{Buffers, Error, Failure, Layout, NearMiss, Options, Quantity, Results, Rows, Summary};
-use crate::kinematics::{Agreement, Graph, LoopMomenta, Momentum, Suspect};
+use crate::api::{Block, Buffers, Error, Layout, NearMiss, Options, Quantity, Results, Rows, Summary};
+use crate::kinematics::{
+    Agreement, Derived, Graph, LoopMomenta, MAX_EDGES, MAX_POINTS, Momentum, NodeId, Suspect,
+};
+use crate::lazy::Lazy;
+use crate::schedule::{Builder, Loops, Numbers, Request, Schedule};
 
 /// One integral at many points, evaluated on all cores without allocating per point.
 ///
@@ -128,6 +133,13 @@ impl Job for Batch<'_> {
         std::slice::from_ref(&self.layout)
     }
 
+    fn points_in_lanes(&self, options: &Options) -> Option<usize> {
+        match in_lockstep(&self.layout, options) {
+            true => Some(Loops::points_at_once(&self.layout)),
+            false => Schedule::events_at_once(schedule(&self.layout)),
+        }
+    }
+
     fn evaluate(
         &self,
         points: Range<usize>,
@@ -136,48 +148,154 @@ impl Job for Batch<'_> {
         workspace: &mut Workspace,
         watch: &mut Watch,
     ) -> Result<Summary, Error> {
-        let Workspace { engine, room, derived, event, .. } = workspace;
-        let (layout, settings, mut out) = (self.layout, &options.settings, std::mem::take(&mut out[0]));
-        let given =
-            self.invariants.map(|rows| rows.block(points.clone(), layout.invariants(), &mut room.invariants));
-        let masses2 = self.masses2.block(points.clone(), layout.propagators(), &mut room.masses2);
-        let momenta = self.momenta.block(points.clone(), self.offsets(), &mut room.momenta);
-        let mu2 = options.scales().block(points.clone(), 1, &mut room.mu2);
-        let (root, cost) = (Graph::single(layout.propagators()), rough_cost(&layout));
+        let Workspace { engine, room, derived, event } = workspace;
+        let layout = &self.layout;
+        let mut source = Source {
+            layout,
+            options,
+            given: self
+                .invariants
+                .map(|rows| rows.block(points.clone(), layout.invariants(), &mut room.invariants)),
+            masses2: self.masses2.block(points.clone(), layout.propagators(), &mut room.masses2),
+            momenta: self.momenta.block(points.clone(), self.offsets(), &mut room.momenta),
+            mu2: options.scales().block(points.clone(), 1, &mut room.mu2),
+            schedule: if in_lockstep(layout, options) { &[] } else { schedule(layout) },
+            first: points.start,
+            count: points.len(),
+            near_miss: None,
+            row: 0,
+            agreement: Agreement::default(),
+            derived,
+            offsets: &mut event.sums,
+        };
+        let chunk = Chunk { points, layouts: self.layouts(), settings: &options.settings };
+        let summary = chunk.evaluate(&mut source, engine, watch, out)?;
+        Ok(Summary { first_near_miss: source.near_miss, ..summary })
+    }
+}
 
-        let mut summary = Summary::default();
-        let resolution = options.momentum_resolution();
-        for (k, point) in points.enumerate() {
-            let (masses2, mut offsets) = (masses2.row(k), momenta.row(k));
-            let momenta = || LoopMomenta::new(momenta.row(k), settings.small_masses2, resolution);
-            let mut agreement = Agreement::default();
-            if let Some(given) = given {
-                if summary.first_near_miss.is_none() && near_miss::can_occur(&layout) {
-                    summary.first_near_miss = near_miss::find(point, given.row(k), masses2, options);
-                }
-                if !offsets.is_empty() {
-                    agreement = momenta().compare(given.row(k).iter().copied());
-                }
-                engine.solver.load(given.row(k), masses2, settings);
-            } else {
-                let suspect;
-                (agreement, suspect) =
-                    momenta().derive(masses2, settings.tolerance, derived, &mut event.sums);
-                offsets = &event.sums;
-                if let Some(Suspect { invariant, target }) = suspect {
-                    let value = derived.invariants[invariant];
-                    summary.first_near_miss.get_or_insert(NearMiss { point, invariant, value, target });
-                }
-                engine.solver.load_derived(root.0, derived, masses2, settings);
+#[inline(always)]
+pub(super) fn in_lockstep(layout: &Layout, options: &Options) -> bool {
+    Loops::are_small(layout) && options.settings.small_masses2.is_empty()
+}
+
+/// That of one integral whose slots are in the public order, if it is an ordinary one.
+fn schedule(layout: &Layout) -> &'static [Schedule] {
+    static SCHEDULES: [[[Lazy<Vec<Schedule>>; Request::MAX_RANK + 1]; MAX_POINTS]; 2] =
+        [const { [const { [const { Lazy::new() }; _] }; _] }; _];
+    let (n, rank, is_tensor) = (layout.propagators(), layout.rank(), layout.quantity() == Quantity::Tensor);
+    let known = SCHEDULES[usize::from(is_tensor)][n - 1].get(rank);
+    let Some(known) = known.filter(|_| layout.quantity() != Quantity::Derivative) else { return &[] };
+    known.get(|| {
+        let (slots, offsets) = (Vec::from_iter(0..MAX_EDGES), Vec::from_iter((0..n - 1).map(|k| (k, 1.0))));
+        let (invariants, masses) = (&slots[..layout.invariants()], &slots[..n]);
+        let mut builder = Builder::default();
+        builder.add(&Request { index: 0, invariants, masses, rank, offsets: is_tensor.then_some(&offsets) });
+        builder.finish().0
+    })
+}
+
+/// The arguments of a chunk of points.
+struct Source<'a> {
+    layout: &'a Layout,
+    options: &'a Options<'a>,
+    given: Option<Block<'a, f64>>,
+    masses2: Block<'a, Complex64>,
+    momenta: Block<'a, Momentum>,
+    mu2: Block<'a, f64>,
+    schedule: &'static [Schedule],
+    /// The index in the batch of the first point.
+    first: usize,
+    count: usize,
+    near_miss: Option<NearMiss>,
+    /// The point that is loaded, and what has been derived from its momenta.
+    row: usize,
+    agreement: Agreement,
+    derived: &'a mut Derived,
+    offsets: &'a mut Vec<Momentum>,
+}
+
+impl Points for Source<'_> {
+    fn graph(&self) -> &Graph {
+        Graph::single(self.layout.propagators()).0
+    }
+
+    #[inline(always)]
+    fn schedules(&self) -> &[Schedule] {
+        self.schedule
+    }
+
+    #[inline(always)]
+    fn unscheduled(&self) -> &[usize] {
+        &[]
+    }
+
+    fn turn(&self, _: usize) -> usize {
+        0
+    }
+
+    #[inline(always)]
+    fn loops(&self) -> Option<Loops<'_>> {
+        let &Self { layout, count, masses2, mu2, .. } = self;
+        let closeness = near_miss::closeness(layout, self.options);
+        Some(Loops { layout, count, invariants: self.given?, masses2, mu2, closeness })
+            .filter(|_| in_lockstep(layout, self.options))
+    }
+
+    #[inline(always)]
+    fn load(&mut self, k: usize) -> f64 {
+        let (point, options, masses2) = (self.first + k, self.options, self.masses2.row(k));
+        let momenta = || {
+            LoopMomenta::new(
+                self.momenta.row(k),
+                options.settings.small_masses2,
+                options.momentum_resolution(),
+            )
+        };
+        self.row = k;
+        if let Some(given) = self.given {
+            if self.near_miss.is_none_or(|first| point < first.point) && near_miss::can_occur(self.layout) {
+                self.near_miss = near_miss::find(point, given.row(k), masses2, options).or(self.near_miss);
             }
-            let outcome =
-                engine.evaluate(root, &layout, mu2.row(k)[0], (offsets, agreement), watch, &mut out);
-            if outcome.error > settings.tolerance {
-                summary.failures += 1;
-                summary.first_failure.get_or_insert(Failure { point, integral: 0, error: outcome.error });
+            if !self.momenta.row(k).is_empty() {
+                self.agreement = momenta().compare(given.row(k).iter().copied());
             }
-            watch.after(cost, outcome.was_slow(settings.tolerance))?;
+        } else {
+            let suspect;
+            (self.agreement, suspect) =
+                momenta().derive(masses2, options.settings.tolerance, self.derived, self.offsets);
+            if let Some(Suspect { invariant, target }) = suspect {
+                let value = self.derived.invariants[invariant];
+                self.near_miss.get_or_insert(NearMiss { point, invariant, value, target });
+            }
         }
-        Ok(summary)
+        self.mu2.row(k)[0]
+    }
+
+    #[inline(always)]
+    fn numbers(&self) -> Numbers<'_> {
+        let masses2 = self.masses2.row(self.row);
+        match self.given {
+            Some(given) => Numbers {
+                invariants: given.row(self.row),
+                low_words: &[],
+                masses2,
+                momenta: self.momenta.row(self.row),
+            },
+            None => {
+                let Derived { invariants, low_words } = &*self.derived;
+                Numbers { invariants, low_words, masses2, momenta: self.offsets }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn agreement(&self) -> Agreement {
+        self.agreement
+    }
+
+    fn integral(&self, _: usize, offsets: &mut [Momentum]) -> (NodeId, Agreement) {
+        offsets.iter_mut().zip(self.numbers().momenta).for_each(|(to, &offset)| *to = offset);
+        (Graph::single(self.layout.propagators()).1, self.agreement)
     }
 }

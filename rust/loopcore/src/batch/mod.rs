@@ -1,5 +1,6 @@
 //! Evaluation at one point, over a batch of points, and of a whole plan of integrals.
 
+mod chunk;
 mod integral;
 mod near_miss;
 mod plan;

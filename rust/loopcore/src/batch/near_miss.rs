@@ -38,6 +38,12 @@ pub(super) fn can_occur(layout: &Layout) -> bool {
     layout.propagators() > 2 || layout.quantity() == Quantity::Derivative
 }
 
+/// A near miss is off by less than this part of the largest invariant or squared mass.
+#[inline]
+pub(super) fn closeness(layout: &Layout, options: &Options) -> f64 {
+    if can_occur(layout) { (ROUNDINGS * options.epsilon).max(2.0 * SINGLE) } else { 0.0 }
+}
+
 /// The first invariant between a massless propagator and another that nearly equals the other's mass.
 #[inline]
 pub(super) fn find(

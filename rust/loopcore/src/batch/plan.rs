@@ -5,15 +5,18 @@ use std::sync::atomic::AtomicBool;
 
 use num_complex::Complex64;
 
-use super::program::{Diagram, Program};
-use super::threads::{self, Job, Watch, rough_cost};
+use super::chunk::{Chunk, Points};
+use super::program::{Diagram, Event, Program, Schedules};
+use super::threads::{self, Job, Watch};
 use super::workspace::Workspace;
-use crate::api::{Buffers, Error, Failure, Layout, Options, Quantity, Results, Rows, Summary};
+use crate::api::{Block, Buffers, Error, Layout, Options, Quantity, Results, Rows, Summary};
 use crate::kinematics::{
-    Agreement, ExactMomentum, LoopMomenta, MAX_LEGS, MAX_POINTS, Momentum, largest_component, length, reach,
+    Agreement, Derived, ExactMomentum, Graph, LoopMomenta, MAX_LEGS, MAX_POINTS, Momentum, NodeId,
+    largest_component, length, reach,
 };
 use crate::lazy::Lazy;
 use crate::memory;
+use crate::schedule::{Numbers, Schedule};
 
 /// How well events must conserve momentum and be on shell, relative to their largest component.
 /// Event files with eleven digits pass; a wrong sign, leg or mass does not.
@@ -144,7 +147,8 @@ impl Plan {
         momenta.check_length("momenta", points, self.legs())?;
         let program =
             memory::recover(|| self.program.get(|| Program::new(&self.leg_masses2, &self.diagrams)))?;
-        Ok(Events { plan: self, program, layouts, points, momenta })
+        let schedules = memory::recover(|| program.schedules(quantity == Quantity::Tensor))?;
+        Ok(Events { plan: self, program, schedules, layouts, points, momenta })
     }
 
     /// An event that is not finite passes, since no comparison holds for it. It comes out as NaN.
@@ -180,6 +184,7 @@ impl Plan {
 pub struct Events<'a> {
     plan: &'a Plan,
     program: &'a Program,
+    schedules: &'a Schedules,
     layouts: Vec<Layout>,
     points: usize,
     momenta: Rows<'a, Momentum>,
@@ -218,6 +223,10 @@ impl Job for Events<'_> {
         &self.layouts
     }
 
+    fn points_in_lanes(&self, _: &Options) -> Option<usize> {
+        Schedule::events_at_once(&self.schedules.0)
+    }
+
     fn evaluate(
         &self,
         points: Range<usize>,
@@ -227,46 +236,83 @@ impl Job for Events<'_> {
         watch: &mut Watch,
     ) -> Result<Summary, Error> {
         let Workspace { engine, room, derived, event } = workspace;
-        let (program, settings) = (self.program, &options.settings);
-        let momenta = self.momenta.block(points.clone(), self.plan.legs(), &mut room.momenta);
-        let mu2 = options.scales().block(points.clone(), 1, &mut room.mu2);
+        let mut source = Source {
+            events: self,
+            options,
+            momenta: self.momenta.block(points.clone(), self.plan.legs(), &mut room.momenta),
+            mu2: options.scales().block(points.clone(), 1, &mut room.mu2),
+            event,
+            derived,
+        };
+        Chunk { points, layouts: &self.layouts, settings: &options.settings }.evaluate(
+            &mut source,
+            engine,
+            watch,
+            out,
+        )
+    }
+}
 
-        let mut summary = Summary::default();
+/// A chunk of events, and the one that is loaded.
+struct Source<'a> {
+    events: &'a Events<'a>,
+    options: &'a Options<'a>,
+    momenta: Block<'a, Momentum>,
+    mu2: Block<'a, f64>,
+    event: &'a mut Event,
+    derived: &'a mut Derived,
+}
+
+impl Points for Source<'_> {
+    fn graph(&self) -> &Graph {
+        &self.events.program.graph
+    }
+
+    fn schedules(&self) -> &[Schedule] {
+        &self.events.schedules.0
+    }
+
+    fn unscheduled(&self) -> &[usize] {
+        &self.events.schedules.1
+    }
+
+    fn turn(&self, integral: usize) -> usize {
+        self.events.program.turns[integral]
+    }
+
+    fn load(&mut self, k: usize) -> f64 {
+        let Events { plan, program, .. } = self.events;
+        program.load(&plan.leg_masses2, self.momenta.row(k), self.options, self.event, self.derived);
+        self.mu2.row(k)[0]
+    }
+
+    fn numbers(&self) -> Numbers<'_> {
+        let Derived { invariants, low_words } = &*self.derived;
+        Numbers { invariants, low_words, masses2: &self.events.program.masses2, momenta: &self.event.sums }
+    }
+
+    fn agreement(&self) -> Agreement {
         let mut offsets = [[0.0; 4]; MAX_POINTS - 1];
-        for (k, point) in points.enumerate() {
-            program.load(&self.plan.leg_masses2, momenta.row(k), options, event, derived);
-            engine.solver.load_derived(&program.graph, derived, &program.masses2, settings);
-            let mut failure: Option<Failure> = None;
-            for step in &program.steps {
-                for (momentum, offset) in offsets.iter_mut().zip(&step.offsets) {
-                    *momentum = event.sums[offset.sum].map(|x| offset.sign * x);
-                }
-                let (integral, layout) = (step.integral, &self.layouts[step.integral]);
-                let (node, offsets) = ((&program.graph, step.node), &offsets[..step.offsets.len()]);
-                let mut agreement = Agreement::default();
-                if !event.is_exact && offsets.len() >= 4 {
-                    let invariants = step.invariants.iter().map(|&slot| derived.invariants[slot]);
-                    let momenta =
-                        LoopMomenta::new(offsets, settings.small_masses2, options.momentum_resolution());
-                    agreement.mismatch = momenta.compare(invariants).mismatch;
-                }
-                let outcome = engine.evaluate(
-                    node,
-                    layout,
-                    mu2.row(k)[0],
-                    (offsets, agreement),
-                    watch,
-                    &mut out[integral],
-                );
-                if outcome.error > settings.tolerance && failure.is_none_or(|first| integral < first.integral)
-                {
-                    failure = Some(Failure { point, integral, error: outcome.error });
-                }
-                watch.after(rough_cost(layout), outcome.was_slow(settings.tolerance))?;
-            }
-            summary.failures += usize::from(failure.is_some());
-            summary.first_failure = summary.first_failure.or(failure);
+        let integrals = 0..if self.event.is_exact { 0 } else { self.events.layouts.len() };
+        let mismatch =
+            integrals.map(|integral| self.integral(integral, &mut offsets).1.mismatch).fold(0.0, f64::max);
+        Agreement { mismatch, ..Agreement::default() }
+    }
+
+    fn integral(&self, integral: usize, offsets: &mut [Momentum]) -> (NodeId, Agreement) {
+        let step = &self.events.program.steps[self.turn(integral)];
+        for (momentum, &(sum, sign)) in offsets.iter_mut().zip(&step.offsets) {
+            *momentum = self.event.sums[sum].map(|x| sign * x);
         }
-        Ok(summary)
+        let mut agreement = Agreement::default();
+        if !self.event.is_exact && step.offsets.len() >= 4 {
+            let invariants = step.invariants.iter().map(|&slot| self.derived.invariants[slot]);
+            let (small, resolution) =
+                (self.options.settings.small_masses2, self.options.momentum_resolution());
+            agreement.mismatch = LoopMomenta::new(&offsets[..step.offsets.len()], small, resolution)
+                .compare(invariants)
+                .mismatch;
+        }
+        (step.node, agreement)
     }
 }

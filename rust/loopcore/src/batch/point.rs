@@ -1,15 +1,18 @@
 //! One integral at one point.
 
 use std::slice::from_mut;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use num_complex::Complex64;
 
-use super::threads::Watch;
+use super::chunk::goal;
+use super::integral::in_lockstep;
 use super::workspace::Workspace;
 use super::{Batch, near_miss};
-use crate::api::{Buffers, Error, Expansion, Layout, NearMiss, Options, Origin, Quantity, Results, Rows};
-use crate::kinematics::Graph;
+use crate::api::{
+    Block, Buffers, Error, Expansion, Layout, NearMiss, Options, Origin, Quantity, Results, Rows,
+};
+use crate::rescue::Method;
+use crate::schedule::{Evaluator, Loops};
 
 /// A scalar integral at one point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,26 +47,42 @@ pub fn scalar(invariants: &[f64], masses2: &[Complex64], options: &Options) -> R
     Error::check_masses(None, masses2)?;
     options.check(1, || Ok(()))?;
 
-    let settings = &options.settings;
-    let mut value = Expansion::default();
-    let outcome = Workspace::with(|Workspace { engine, room, .. }| {
-        let Expansion { finite, uv, ir1, ir2 } = &mut value;
-        let [finite, uv, ir1, ir2] = [finite, uv, ir1, ir2].map(from_mut);
-        let mut out = Buffers { finite, uv, ir1, ir2, error: &mut [0.0], origin: &mut [] };
-        let mu2 = options.scales().block(0..1, 1, &mut room.mu2).row(0)[0];
-        engine.solver.load(invariants, masses2, settings);
-        let stop = AtomicBool::new(false);
-        let (root, watch) = (Graph::single(masses2.len()), Watch::new(&stop, options.interrupt));
-        let outcome = engine.evaluate(root, &layout, mu2, Default::default(), &watch, &mut out);
-        if stop.load(Relaxed) { Err(Error::Interrupted) } else { Ok(outcome) }
-    })?;
+    let (settings, n) = (&options.settings, masses2.len());
+    let (mut value, mut error, mut origin) = (Expansion::default(), 0.0, Origin::default());
+    let Expansion { finite, uv, ir1, ir2 } = &mut value;
+    let [finite, uv, ir1, ir2] = [finite, uv, ir1, ir2].map(from_mut);
+    let mut out =
+        Buffers { finite, uv, ir1, ir2, error: from_mut(&mut error), origin: from_mut(&mut origin) };
+    let (mut is_done, mut is_suspect) = (false, near_miss::can_occur(&layout));
+    if let Some(goal) =
+        goal(settings).filter(|_| settings.method == Method::Auto && in_lockstep(&layout, options))
+    {
+        Workspace::with(|Workspace { engine, room, .. }| {
+            let (invariants, masses2) = (Block::same(invariants), Block::same(masses2));
+            let (mu2, closeness) =
+                (options.scales().block(0..1, 1, &mut room.mu2), near_miss::closeness(&layout, options));
+            let loops = Loops { layout: &layout, count: 1, invariants, masses2, mu2, closeness };
+            engine.evaluator.get_or_insert_with(Evaluator::new).lockstep(
+                &loops,
+                goal,
+                &mut out,
+                &mut engine.remarks,
+            );
+            (is_done, is_suspect) = (engine.remarks.failed.is_empty(), !engine.remarks.suspects.is_empty());
+            Ok(())
+        })?;
+    }
+    if !is_done {
+        Batch::coefficients(1, n, Rows::Same(invariants), Rows::Same(masses2), 0)?
+            .evaluate_into(options, out)?;
+    }
     let seek = || near_miss::find(0, invariants, masses2, options);
     Ok(Scalar {
         value,
-        error: outcome.error,
-        ok: outcome.error <= settings.tolerance,
-        origin: outcome.origin,
-        near_miss: near_miss::can_occur(&layout).then(seek).flatten(),
+        error,
+        ok: error <= settings.tolerance,
+        origin,
+        near_miss: is_suspect.then(seek).flatten(),
     })
 }
 

@@ -11,7 +11,9 @@ use crate::kinematics::{
     Derived, ExactMomentum, Graph, Momentum, NodeId, ROUNDED, largest_component, length, nearest, pairs,
     project, reach, shell, square_of_moved,
 };
+use crate::lazy::Lazy;
 use crate::number::accelerated;
+use crate::schedule::{Builder, Request, Schedule};
 
 /// A set of legs, one bit each.
 pub(super) type Legs = u64;
@@ -24,12 +26,8 @@ pub(super) struct Diagram {
     pub rank: usize,
 }
 
-/// An offset `p_k`: one of an event's sums of legs, or its negative.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Offset {
-    pub sum: usize,
-    pub sign: f64,
-}
+/// The schedules of the ordinary integrals, and the indices of the others.
+pub(super) type Schedules = (Vec<Schedule>, Vec<usize>);
 
 /// One integral, ready for the engine.
 #[derive(Clone, Debug)]
@@ -37,7 +35,10 @@ pub(super) struct Step {
     /// The index in the plan.
     pub integral: usize,
     pub node: NodeId,
-    pub offsets: Vec<Offset>,
+    rank: usize,
+    /// Each `p_k` is one of an event's sums of legs, with a sign.
+    pub offsets: Vec<(usize, f64)>,
+    masses: Vec<usize>,
     /// The slots of its invariants, in the public order.
     pub invariants: Vec<usize>,
 }
@@ -97,6 +98,10 @@ pub(super) struct Program {
     pub graph: Graph,
     pub masses2: Vec<Complex64>,
     pub steps: Vec<Step>,
+    /// For each integral, its place among the steps.
+    pub turns: Vec<usize>,
+    /// For coefficients and for tensors.
+    schedules: [Lazy<Schedules>; 2],
     sums: Vec<Legs>,
     invariants: Vec<Invariant>,
 }
@@ -122,8 +127,10 @@ impl Program {
 
         let mut graph = Graph::new();
         let mut steps = Vec::with_capacity(diagrams.len());
+        let mut turns = vec![0; diagrams.len()];
         for integral in order {
-            let Diagram { vertices, masses2, .. } = &diagrams[integral];
+            let &Diagram { ref vertices, ref masses2, rank } = &diagrams[integral];
+            turns[integral] = steps.len();
             let before = |k: usize| vertices[..k].iter().fold(0, |set, vertex| set | vertex);
             let invariant_slots = Vec::from_iter(pairs(vertices.len()).map(|(i, j)| {
                 let legs = smaller(before(i) ^ before(j));
@@ -134,16 +141,42 @@ impl Program {
                 })
             }));
             let mass_slots = Vec::from_iter(masses2.iter().map(|mass2| masses.number(mass_bits(mass2))));
-            let offsets = Vec::from_iter((1..vertices.len()).map(before).map(|legs| Offset {
-                sum: sums.number(smaller(legs)),
-                sign: if smaller(legs) == legs { 1.0 } else { -1.0 },
-            }));
+            let offsets =
+                Vec::from_iter((1..vertices.len()).map(before).map(|legs| {
+                    (sums.number(smaller(legs)), if smaller(legs) == legs { 1.0 } else { -1.0 })
+                }));
             let node = graph.add(&invariant_slots, &mass_slots);
-            steps.push(Step { integral, node, offsets, invariants: invariant_slots });
+            steps.push(Step {
+                integral,
+                node,
+                rank,
+                offsets,
+                masses: mass_slots,
+                invariants: invariant_slots,
+            });
         }
         let masses2 =
             masses.items.iter().map(|&[re, im]| Complex64::new(f64::from_bits(re), f64::from_bits(im)));
-        Self { graph, masses2: masses2.collect(), steps, sums: sums.items, invariants: invariants.items }
+        Self {
+            graph,
+            masses2: masses2.collect(),
+            steps,
+            turns,
+            schedules: [const { Lazy::new() }; 2],
+            sums: sums.items,
+            invariants: invariants.items,
+        }
+    }
+
+    pub fn schedules(&self, is_tensor: bool) -> &Schedules {
+        self.schedules[usize::from(is_tensor)].get(|| {
+            let mut builder = Builder::default();
+            for Step { integral, rank, offsets, masses, invariants, .. } in &self.steps {
+                let offsets = is_tensor.then_some(&offsets[..]);
+                builder.add(&Request { index: *integral, invariants, masses, rank: *rank, offsets });
+            }
+            builder.finish()
+        })
     }
 
     /// Moves one event onto exact kinematics, and fills in its sums of legs and its invariants.

@@ -11,11 +11,15 @@ use std::sync::{Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::chunk::goal;
 use super::workspace::Workspace;
 use crate::api::{BLOCK, Buffers, Error, Layout, Options, Summary};
+use crate::rescue::Method;
 
 /// The work in one chunk and between looks at the clock, in nanoseconds: 1000 times a lock or a look.
 const SLICE: usize = 50_000;
+/// About how much faster points are in vector lanes.
+const LANE_GAIN: usize = 4;
 /// Starting a thread and growing its workspace takes about a quarter of this.
 const WORTH_A_THREAD: Duration = Duration::from_micros(400);
 /// Prompt for a person, and rare enough for a callback that has to wait for a lock.
@@ -84,8 +88,10 @@ impl<'a> Watch<'a> {
 pub(super) trait Job: Sync {
     fn points(&self) -> usize;
     fn layouts(&self) -> &[Layout];
+    /// How many points best go through the vector lanes together, if the integrals can.
+    fn points_in_lanes(&self, options: &Options) -> Option<usize>;
 
-    /// Evaluates at most [`BLOCK`] points into one set of buffers per layout.
+    /// Evaluates a chunk of points into one set of buffers per layout.
     fn evaluate(
         &self,
         points: Range<usize>,
@@ -107,7 +113,8 @@ struct Queue<'a, 'out> {
 struct Team<'a, 'out> {
     job: &'a dyn Job,
     options: &'a Options<'a>,
-    largest_chunk: usize,
+    /// The fewest points of a chunk that is not the last, and the most.
+    chunks: [usize; 2],
     queue: Mutex<Queue<'a, 'out>>,
     stop: &'a AtomicBool,
     busy_helpers: AtomicUsize,
@@ -122,11 +129,17 @@ pub(super) fn run(job: &dyn Job, options: &Options, out: &mut [Buffers]) -> Resu
             job.evaluate(0..job.points(), options, out, workspace, &mut watch)
         });
     }
-    let cost = job.layouts().iter().map(rough_cost).sum::<usize>().max(1);
+    let mut cost = job.layouts().iter().map(rough_cost).sum::<usize>().max(1);
+    let mut chunks = [1, (SLICE / cost).clamp(1, BLOCK)];
+    let uses_lanes = options.settings.method == Method::Auto && goal(&options.settings).is_some();
+    if let Some(most) = job.points_in_lanes(options).filter(|_| uses_lanes) {
+        let is_shared = options.threads != Some(NonZeroUsize::MIN);
+        (cost, chunks) = (cost.div_ceil(LANE_GAIN), [if is_shared { most.div_ceil(4) } else { most }, most]);
+    }
     let team = Team {
         job,
         options,
-        largest_chunk: (SLICE / cost).clamp(1, BLOCK),
+        chunks,
         queue: Mutex::new(Queue { next: 0, out, summary: Summary::default(), is_out_of_memory: false }),
         stop: &stop,
         busy_helpers: AtomicUsize::new(0),
@@ -186,7 +199,7 @@ impl<'a, 'out> Team<'a, 'out> {
         let mut queue = self.lock();
         let (first, left) = (queue.next, self.job.points() - queue.next);
         let threads = self.busy_helpers.load(Relaxed) + 1;
-        let count = left.div_ceil(8 * threads).min(self.largest_chunk);
+        let count = left.div_ceil(4 * threads).clamp(self.chunks[0], self.chunks[1]).min(left);
         queue.next += count;
         out.clear();
         out.extend(

@@ -4,12 +4,14 @@ use std::cell::Cell;
 
 use num_complex::Complex64;
 
+use super::chunk::Leftover;
 use super::program::Event;
 use super::threads::Watch;
 use crate::api::{Buffers, Error, Layout, Origin, Quantity};
 use crate::kinematics::{Agreement, Derived, Graph, Momentum, NodeId};
 use crate::memory;
 use crate::rescue::{Integral, Method, Precision, Solver};
+use crate::schedule::{Evaluator, Remarks};
 
 /// Room for the blocks of arguments that have to be gathered.
 #[derive(Default)]
@@ -41,6 +43,7 @@ impl Workspace {
         let mut workspace = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_else(Self::new);
         let result = memory::recover(|| memory::with_stack(memory::SHALLOW, || work(&mut workspace)))?;
         workspace.engine.solver.shrink();
+        workspace.engine.evaluator.take_if(|evaluator| evaluator.held_bytes() > Evaluator::KEPT_BYTES);
         // While its thread is shutting down, the workspace is simply dropped.
         _ = SPARE.try_with(|spare| spare.set(Some(workspace)));
         result
@@ -48,13 +51,23 @@ impl Workspace {
 
     #[cold]
     fn new() -> Box<Self> {
-        let engine = Engine { solver: Solver::new(), error: Vec::new() };
+        let engine = Engine {
+            solver: Solver::new(),
+            evaluator: None,
+            leftovers: Vec::new(),
+            remarks: Remarks::default(),
+            error: Vec::new(),
+        };
         Box::new(Self { engine, room: Room::default(), derived: Derived::default(), event: Event::default() })
     }
 }
 
 pub(super) struct Engine {
     pub solver: Solver,
+    /// Made when it is first needed.
+    pub evaluator: Option<Box<Evaluator>>,
+    pub leftovers: Vec<Leftover>,
+    pub remarks: Remarks,
     /// Takes the errors if the caller has no buffer for them.
     error: Vec<f64>,
 }
@@ -78,7 +91,8 @@ impl Outcome {
 }
 
 impl Engine {
-    /// Evaluates one integral of the loaded point into the front of `out`, and moves `out` on.
+    /// Evaluates one integral of the loaded point, unless it `is_solved` and only needs a second opinion.
+    #[allow(clippy::too_many_arguments, reason = "they make up an `Integral`")]
     #[inline(always)]
     pub fn evaluate(
         &mut self,
@@ -86,21 +100,27 @@ impl Engine {
         layout: &Layout,
         mu2: f64,
         (offsets, agreement): (&[Momentum], Agreement),
+        is_solved: bool,
         watch: &Watch,
-        out: &mut Buffers,
+        out: Buffers,
     ) -> Outcome {
-        let (mut point, rank): (Buffers<'_>, _) = (out.front(layout, 1), layout.rank());
+        let (mut point, rank): (Buffers<'_>, _) = (out, layout.rank());
         if point.error.is_empty() {
+            self.error.clear();
             self.error.resize(rank + 1, 0.0);
             point.error = &mut self.error;
         }
         let momenta = (layout.quantity() == Quantity::Tensor).then_some(offsets);
         let is_derivative = layout.quantity() == Quantity::Derivative;
-        let integral = Integral { graph, node, rank, mu2, momenta, agreement, is_derivative };
+        let integral = Integral { graph, node, rank, mu2, momenta, agreement, is_derivative, is_solved };
         let report = self.solver.evaluate(&integral, &|| watch.must_stop(), point.output());
         let origin = Origin { method: report.method, precision: report.precision };
         if let Some(slot) = point.origin.first_mut() {
-            *slot = origin;
+            *slot = if is_solved {
+                Origin { precision: slot.precision.max(origin.precision), ..*slot }
+            } else {
+                origin
+            };
         }
         // Errors are not negative, so their bits order them, with NaN above infinity.
         let worst = point.error.iter().fold(0, |worst, error| error.abs().to_bits().max(worst));

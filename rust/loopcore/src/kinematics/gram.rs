@@ -1,38 +1,51 @@
 //! The Gram matrix `Z_kl = 2 p_k·p_l`, the vector `f`, and their minors.
 
-use super::Loop;
-use crate::number::{Cx, Real, fast};
+use super::Scales;
+use crate::number::{Cx, Lanes, Mask, Number, fast};
 
-/// The relative error of a reciprocal, given that of the number, both in units of [`Real::EPS`].
+/// The relative error of a reciprocal, given that of the number, both in units of [`Number::EPS`].
 /// A number that is mostly rounding may be far smaller than it looks.
 #[inline(always)]
-pub(crate) fn divisor_doubt<T: Real>(doubt: f64) -> f64 {
-    if doubt < 0.1 / T::EPS { doubt } else { f64::INFINITY }
+pub(crate) fn divisor_doubt<T: Number>(doubt: T::Lanes) -> T::Lanes {
+    doubt.is_below(0.1 / T::EPS).select(doubt, Lanes::of(f64::INFINITY))
+}
+
+/// A real or complex number in each lane.
+pub(crate) trait Value {
+    type Size: Lanes;
+}
+
+impl<T: Number> Value for T {
+    type Size = T::Lanes;
+}
+
+impl<T: Number> Value for Cx<T> {
+    type Size = T::Lanes;
 }
 
 /// A number of type `V` whose rounding error is `EPS · size`. For a sum, `size` adds up the
 /// moduli of the terms.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Rounded<V> {
+pub(crate) struct Rounded<V: Value> {
     pub value: V,
-    pub size: f64,
+    pub size: V::Size,
 }
 
-impl<T: Real> Rounded<T> {
+impl<T: Number> Rounded<T> {
     #[inline(always)]
     pub fn new(value: T) -> Self {
-        Self { value, size: value.to_f64().abs() }
+        Self { value, size: value.size() }
     }
 
     #[inline(always)]
     pub(super) fn from_exact(exact: Rounded<T::Exact>) -> Self {
         let value = T::from_exact(exact.value);
-        Self { value, size: value.to_f64().abs() + exact.size * (<T::Exact>::EPS / T::EPS) }
+        Self { value, size: value.size() + exact.size * (<T::Exact>::EPS / T::EPS) }
     }
 
     #[inline(always)]
     pub fn scale(self, x: T) -> Self {
-        Self { value: self.value * x, size: self.size * x.to_f64().abs() }
+        Self { value: self.value * x, size: self.size * x.size() }
     }
 
     #[inline(always)]
@@ -41,8 +54,8 @@ impl<T: Real> Rounded<T> {
     }
 
     #[inline(always)]
-    pub fn modulus(self) -> f64 {
-        self.value.to_f64().abs()
+    pub fn modulus(self) -> T::Lanes {
+        self.value.size()
     }
 
     #[inline(always)]
@@ -51,7 +64,7 @@ impl<T: Real> Rounded<T> {
     }
 }
 
-impl<T: Real> Rounded<Cx<T>> {
+impl<T: Number> Rounded<Cx<T>> {
     #[inline(always)]
     pub fn of(value: Cx<T>) -> Self {
         Self { value, size: value.size() }
@@ -65,7 +78,7 @@ impl<T: Real> Rounded<Cx<T>> {
 
     #[inline(always)]
     pub fn stretch(self, x: T) -> Self {
-        Self { value: self.value.scale(x), size: self.size * x.to_f64().abs() }
+        Self { value: self.value.scale(x), size: self.size * x.size() }
     }
 
     #[inline(always)]
@@ -75,23 +88,27 @@ impl<T: Real> Rounded<Cx<T>> {
 }
 
 /// The entries of `X = [[2m₀², f], [f, Z]]` for propagator 0 and `D` others, each rounded once.
-pub(crate) struct Products<T, const D: usize> {
+pub(crate) struct Products<T: Number, const D: usize> {
     pub z: [[Rounded<T>; D]; D],
     pub f: [Rounded<Cx<T>>; D],
     /// `2m₀²`.
     pub mass: Rounded<Cx<T>>,
 }
 
-impl<T: Real, const D: usize> Products<T, D> {
+impl<T: Number, const D: usize> Products<T, D> {
     #[inline(always)]
-    pub fn new(lp: Loop<T>, others: [usize; D]) -> Self {
+    pub fn new(lp: impl Scales<T>, others: [usize; D]) -> Self {
         fast!(T, Self::converted(lp, others, |x| x))
     }
 
     /// The products of a loop of another precision.
     #[inline(always)]
-    pub(super) fn converted<S: Real>(lp: Loop<S>, others: [usize; D], convert: impl Fn(S) -> T) -> Self {
-        let base = Cx::new(convert(lp.mass(0).value.re), convert(lp.mass(0).value.im));
+    pub(super) fn converted<S: Number>(
+        lp: impl Scales<S>,
+        others: [usize; D],
+        convert: impl Fn(S) -> T,
+    ) -> Self {
+        let base = Cx::new(convert(lp.mass2(0).re), convert(lp.mass2(0).im));
         let mut p = [T::ZERO; D];
         let mut this = Self {
             z: [[Rounded::new(T::ZERO); D]; D],
@@ -99,13 +116,13 @@ impl<T: Real, const D: usize> Products<T, D> {
             mass: Rounded::of(base + base),
         };
         for k in 0..D {
-            let mass = lp.mass(others[k]).value;
-            p[k] = convert(lp.edge(0, others[k]).p);
+            let mass = lp.mass2(others[k]);
+            p[k] = convert(lp.invariant(0, others[k]));
             this.f[k] =
                 Rounded::of(Cx::new(base.re.sum3(-convert(mass.re), p[k]), base.im - convert(mass.im)));
             this.z[k][k] = Rounded::new(p[k].times(2.0));
             for l in 0..k {
-                let entry = Rounded::new(p[k].sum3(p[l], -convert(lp.edge(others[k], others[l]).p)));
+                let entry = Rounded::new(p[k].sum3(p[l], -convert(lp.invariant(others[k], others[l]))));
                 (this.z[k][l], this.z[l][k]) = (entry, entry);
             }
         }
@@ -114,18 +131,18 @@ impl<T: Real, const D: usize> Products<T, D> {
 }
 
 /// `|Z|`, its cofactors `Z~`, and `X~_0j = -Σ Z~_jk f_k`, for a triangle or box.
-pub(crate) struct Gram<T, const D: usize> {
+pub(crate) struct Gram<T: Number, const D: usize> {
     pub products: Products<T, D>,
     pub det: Rounded<T>,
     pub adjugate: [[Rounded<T>; D]; D],
     pub border: [Rounded<Cx<T>>; D],
 }
 
-impl<T: Real, const D: usize> Gram<T, D> {
+impl<T: Number, const D: usize> Gram<T, D> {
     /// In the working precision. That loses no more than Passarino-Veltman reduction does anyway;
     /// the other methods take theirs from [`super::Cayley::with_gram`].
     #[inline(always)]
-    pub fn new(lp: Loop<T>) -> Self {
+    pub fn new(lp: impl Scales<T>) -> Self {
         fast!(T, Self::of(Products::converted(lp, std::array::from_fn(|k| k + 1), |x| x)))
     }
 
@@ -154,7 +171,7 @@ impl<T: Real, const D: usize> Gram<T, D> {
         for j in 0..D {
             det.value = det.value.accumulate(z[0][j].value, adjugate[0][j].value);
             det.size += z[0][j].size * adjugate[0][j].size;
-            let (mut re, mut im, mut size) = (T::ZERO, T::ZERO, 0.0);
+            let (mut re, mut im, mut size) = (T::ZERO, T::ZERO, T::Lanes::ZEROS);
             for k in 0..D {
                 re = re.accumulate(adjugate[j][k].value, f[k].value.re);
                 im = im.accumulate(adjugate[j][k].value, f[k].value.im);

@@ -5,6 +5,7 @@ mod edge;
 mod gram;
 mod graph;
 mod input;
+mod inverse;
 mod momenta;
 mod offsets;
 mod point;
@@ -12,12 +13,15 @@ mod projection;
 mod reconcile;
 mod resolution;
 pub(crate) mod rounding;
+mod scales;
+mod span;
 
-pub(crate) use cayley::{Cayley, CayleyInverse};
+pub(crate) use cayley::Cayley;
 pub(crate) use edge::{Edge, Logged};
 pub(crate) use gram::{Gram, Products, Rounded, divisor_doubt};
 pub(crate) use graph::{Alias, Graph, Node, NodeId};
 pub(crate) use input::Input;
+pub(crate) use inverse::CayleyInverse;
 pub(crate) use momenta::{
     Derived, ExactMomentum, Momentum, ROUNDED, largest_component, length, nearest, reach,
 };
@@ -26,6 +30,8 @@ pub(crate) use point::{Loop, Point};
 pub(crate) use projection::{MAX_LEGS, project, shell, square_of_moved};
 pub(crate) use reconcile::{Offsets, ROUNDED_INPUT, mismatch, reconcile};
 pub(crate) use resolution::Resolution;
+pub(crate) use scales::Scales;
+pub(crate) use span::{Span, Unit};
 
 /// The most propagators of one loop. A loop has `2^N` sub-integrals.
 pub(crate) const MAX_POINTS: usize = 10;

@@ -1,6 +1,6 @@
 //! Sums and squares of momenta, and how far an uncertainty of the components moves them.
 
-use crate::number::{Dd, Real};
+use crate::number::{Dd, Number};
 
 /// `(E, px, py, pz)`.
 pub(crate) type Momentum = [f64; 4];

@@ -27,6 +27,16 @@ impl Agreement {
     /// Beyond this contradiction, no event nearby can be the one that was meant.
     const HOPELESS: f64 = 1e-3;
 
+    /// The relative error of an offset that has not been reconciled, over the least move that would
+    /// mend one invariant.
+    pub const PER_INDEX: f64 = 4.0;
+
+    /// That error in double precision, where it is three roundings at least.
+    #[inline(always)]
+    pub fn error_per_index(&self) -> f64 {
+        (Self::PER_INDEX * self.mismatch).max(1.5 * f64::EPSILON)
+    }
+
     pub fn is_hopeless(&self) -> bool {
         self.contradiction > Self::HOPELESS
     }

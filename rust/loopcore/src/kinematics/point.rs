@@ -2,11 +2,11 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Edge, Graph, Input, Logged, MAX_EDGES, MAX_POINTS, Node, pairs};
+use super::{Edge, Graph, Input, Logged, MAX_EDGES, MAX_POINTS, Node, Scales, pairs};
 use crate::number::{Cx, Real, fast};
 
 #[derive(Debug)]
-pub(crate) struct Point<T> {
+pub(crate) struct Point<T: Real> {
     invariants: Vec<T>,
     masses: Vec<Logged<T>>,
     small_invariants: Vec<T>,
@@ -122,7 +122,7 @@ impl<T: Real> Point<T> {
             T::ln_each(&mut logs);
             for (&slot, &ln) in masses.iter().zip(&logs) {
                 let mass = &mut self.masses[slot as usize];
-                *mass = Logged::new(mass.value, ln, 0.0);
+                *mass = Logged::exact(mass.value, ln);
             }
             for (&&(id, slots), &ln) in edges.iter().zip(&logs[masses.len()..]) {
                 self.edges[id].set_logarithm(ln, &self.masses[slots.masses[0]].value);
@@ -144,7 +144,7 @@ fn converted<S: Real, T: Real>(mass: &Logged<S>, convert: fn(S) -> T) -> Logged<
 
 /// The masses and edges of one loop, by the number of the propagator.
 #[derive(Clone, Copy)]
-pub(crate) struct Loop<'a, T> {
+pub(crate) struct Loop<'a, T: Real> {
     point: &'a Point<T>,
     graph: &'a Graph,
     node: &'a Node,
@@ -183,11 +183,6 @@ impl<'a, T: Real> Loop<'a, T> {
         self.point.small_masses.get(self.node.masses[i] as usize).copied().unwrap_or(T::ZERO)
     }
 
-    fn small_invariant(self, i: usize, j: usize) -> T {
-        let slot = self.graph.edges()[self.node.edges[i][j] as usize].invariant;
-        self.point.small_invariants.get(slot).copied().unwrap_or(T::ZERO)
-    }
-
     /// The most by which an invariant that counts as zero differs from it.
     pub fn largest_small_invariant(self) -> f64 {
         self.point.small_invariants.iter().fold(0.0, |most, p| p.to_f64().abs().max(most))
@@ -222,5 +217,36 @@ impl<'a, T: Real> Loop<'a, T> {
                 || (0..n)
                     .any(|i| on_shell(i) && (0..n).any(|j| j != i && on_shell(j) && self.is_soft(i, s, j)))
         })
+    }
+}
+
+impl<T: Real> Scales<T> for Loop<'_, T> {
+    #[inline(always)]
+    fn points(&self) -> usize {
+        self.n()
+    }
+
+    #[inline(always)]
+    fn mass2(&self, i: usize) -> Cx<T> {
+        self.mass(i).value
+    }
+
+    #[inline(always)]
+    fn invariant(&self, i: usize, j: usize) -> T {
+        self.edge(i, j).p
+    }
+
+    #[inline(always)]
+    fn has_small_masses(&self) -> bool {
+        Loop::has_small_masses(*self)
+    }
+
+    fn small_mass2(&self, i: usize) -> T {
+        self.small_mass(i)
+    }
+
+    fn small_invariant(&self, i: usize, j: usize) -> T {
+        let slot = self.graph.edges()[self.node.edges[i][j] as usize].invariant;
+        self.point.small_invariants.get(slot).copied().unwrap_or(T::ZERO)
     }
 }

@@ -11,7 +11,7 @@
 use arrayvec::ArrayVec;
 
 use super::{ExactMomentum, Momentum, length, reach};
-use crate::number::{Dd, Real, accelerated};
+use crate::number::{Dd, Number, accelerated};
 
 /// The most legs of an event.
 pub(crate) const MAX_LEGS: usize = 64;

@@ -11,6 +11,9 @@ use super::{Graph, Input, NodeId};
 /// by a cancellation loses as many digits to it.
 pub(crate) const EXACTING_TOLERANCE: f64 = 1e-11;
 
+/// The part of the tolerance that the rounding of derived invariants may take.
+pub(crate) const ROUNDING_SHARE: f64 = 0.25;
+
 /// The largest effect through the threshold of any pair of propagators in the graph.
 #[inline]
 pub(crate) fn threshold_effect(
@@ -18,13 +21,21 @@ pub(crate) fn threshold_effect(
     invariants: &[f64],
     low_words: &[f64],
     masses2: &[Complex64],
+    small_masses2: &[f64],
 ) -> f64 {
     let mut effect = 0.0;
     for edge in graph.edges() {
         let (p, low_word) = (invariants[edge.invariant], low_words[edge.invariant]);
         if low_word != 0.0 {
             // In units of the invariant: 4 det Y = -λ(1, a, b).
-            let [a, b] = edge.masses.map(|slot| masses2[slot] * (1.0 / p));
+            let [a, b] = edge.masses.map(|slot| {
+                let mass = masses2[slot];
+                if mass.im == 0.0 && small_masses2.contains(&mass.re) {
+                    Complex64::ZERO
+                } else {
+                    mass * (1.0 / p)
+                }
+            });
             let (heavy, light) = if a.l1_norm() > b.l1_norm() { (a, b) } else { (b, a) };
             let kallen = (heavy - 1.0 - light).powi(2) - 4.0 * light;
             // A width or a mass beyond the range of this leaves no threshold.

@@ -1,4 +1,4 @@
-//! Complex numbers over any [`Real`].
+//! Complex numbers over any [`Number`].
 //!
 //! `num_complex` is used at the public boundary only: its products do not fuse, and its square
 //! root loses the small imaginary parts that decide on which side of a cut a root lies.
@@ -7,7 +7,7 @@ use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
 use num_complex::Complex64;
 
-use super::{Real, inline_up_to};
+use super::{Choose, Lanes, Mask, MaskOf, Number, Real, inline_up_to};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(C)]
@@ -16,7 +16,7 @@ pub(crate) struct Cx<T> {
     pub im: T,
 }
 
-impl<T: Real> Cx<T> {
+impl<T: Number> Cx<T> {
     pub const ZERO: Self = Self::new(T::ZERO, T::ZERO);
     pub const ONE: Self = Self::new(T::ONE, T::ZERO);
 
@@ -36,8 +36,32 @@ impl<T: Real> Cx<T> {
     }
 
     #[inline(always)]
-    pub fn to_c64(self) -> Complex64 {
-        Complex64::new(self.re.to_f64(), self.im.to_f64())
+    pub fn splat(z: Cx<T::One>) -> Self {
+        Self::new(T::splat(z.re), T::splat(z.im))
+    }
+
+    #[inline(always)]
+    pub fn from_fn(f: impl Fn(usize) -> Cx<T::One>) -> Self {
+        Self::new(
+            T::from_fn(
+                #[inline(always)]
+                |i| f(i).re,
+            ),
+            T::from_fn(
+                #[inline(always)]
+                |i| f(i).im,
+            ),
+        )
+    }
+
+    #[inline(always)]
+    pub fn get(self, lane: usize) -> Cx<T::One> {
+        Cx::new(self.re.get(lane), self.im.get(lane))
+    }
+
+    #[inline(always)]
+    pub fn to_f64(self) -> Cx<T::Lanes> {
+        Cx { re: self.re.to_f64(), im: self.im.to_f64() }
     }
 
     #[inline(always)]
@@ -51,19 +75,19 @@ impl<T: Real> Cx<T> {
     }
 
     #[inline(always)]
-    pub fn is_zero(self) -> bool {
+    pub fn is_zero(self) -> MaskOf<T> {
         self.re.is_zero() & self.im.is_zero()
     }
 
     #[inline(always)]
-    pub fn is_real(self) -> bool {
+    pub fn is_real(self) -> MaskOf<T> {
         self.im.is_zero()
     }
 
     /// `|re| + |im|`: the modulus within a factor √2, for pivots and error estimates.
     #[inline(always)]
-    pub fn size(self) -> f64 {
-        inline_up_to!(128, T, self.re.to_f64().abs() + self.im.to_f64().abs())
+    pub fn size(self) -> T::Lanes {
+        inline_up_to!(128, T, self.re.size() + self.im.size())
     }
 
     #[inline(always)]
@@ -86,6 +110,41 @@ impl<T: Real> Cx<T> {
         inline_up_to!(128, T, Self::new(self.re.times(x), self.im.times(x)))
     }
 
+    /// The product with a double in each lane.
+    #[inline(always)]
+    pub fn by(self, x: T::Lanes) -> Self {
+        inline_up_to!(128, T, Self::new(self.re.by(x), self.im.by(x)))
+    }
+
+    /// With the sign changed where the condition holds.
+    #[inline(always)]
+    pub fn flipped(self, condition: MaskOf<T>) -> Self {
+        Self::new(self.re.flipped(condition), self.im.flipped(condition))
+    }
+
+    /// The product with `i`.
+    #[inline(always)]
+    pub fn turned(self) -> Self {
+        Self::new(-self.im, self.re)
+    }
+
+    /// The sum, with an error relative to its terms.
+    #[inline(always)]
+    pub fn plus(self, other: Self) -> Self {
+        inline_up_to!(128, T, Self::new(self.re.plus(other.re), self.im.plus(other.im)))
+    }
+
+    /// `self + x · other`, to be finished by [`Self::normalised`].
+    #[inline(always)]
+    pub fn accumulate(self, x: T, other: Self) -> Self {
+        inline_up_to!(128, T, Self::new(self.re.accumulate(x, other.re), self.im.accumulate(x, other.im)))
+    }
+
+    #[inline(always)]
+    pub fn normalised(self) -> Self {
+        Self::new(self.re.normalised(), self.im.normalised())
+    }
+
     #[inline(always)]
     pub fn square(self) -> Self {
         self * self
@@ -105,7 +164,10 @@ impl<T: Real> Cx<T> {
     #[inline(always)]
     fn checked_norm_sqr(self) -> T {
         let norm = self.norm_sqr();
-        if T::NATIVE && !(1e-280..1e280).contains(&norm.to_f64()) { T::from_f64(f64::NAN) } else { norm }
+        if !T::NATIVE {
+            return norm;
+        }
+        (norm.to_f64().is_above(1e-280) & norm.to_f64().is_below(1e280)).select(norm, T::from_f64(f64::NAN))
     }
 
     #[inline(always)]
@@ -116,23 +178,34 @@ impl<T: Real> Cx<T> {
     /// The principal root, with each part accurate by itself.
     #[inline(always)]
     pub fn sqrt(self) -> Self {
-        if self.is_real() {
-            let root = self.re.abs().sqrt();
-            return if self.re.is_negative() { Self::new(T::ZERO, -root) } else { Self::real(root) };
+        let (is_real, is_left) = (self.is_real(), self.re.is_negative());
+        let (mut square, mut small) = (self.re.abs(), T::ZERO);
+        if !is_real.all() {
+            square = is_real.select(square, (self.checked_norm_sqr().sqrt() + square).times(0.5));
         }
-        let large = (self.checked_norm_sqr().sqrt() + self.re.abs()).times(0.5).sqrt();
-        let small = self.im.times(0.5) / large;
-        if !self.re.is_negative() {
-            Self::new(large, small)
-        } else if self.im.is_negative() {
-            Self::new(-small, -large)
-        } else {
-            Self::new(small, large)
+        let large = square.sqrt();
+        if !is_real.all() {
+            small = is_real.select(small, self.im.times(0.5) / large);
         }
+        is_left.select(Self::new(small, large).flipped(!self.im.is_positive()), Self::new(large, small))
     }
 }
 
-impl<T: Real> Add for Cx<T> {
+impl<T: Real> Cx<T> {
+    #[inline(always)]
+    pub fn to_c64(self) -> Complex64 {
+        Complex64::new(self.re.to_f64(), self.im.to_f64())
+    }
+}
+
+impl<M: Copy, T: Choose<M>> Choose<M> for Cx<T> {
+    #[inline(always)]
+    fn choose(mask: M, yes: Self, no: Self) -> Self {
+        Self { re: T::choose(mask, yes.re, no.re), im: T::choose(mask, yes.im, no.im) }
+    }
+}
+
+impl<T: Number> Add for Cx<T> {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
@@ -140,7 +213,7 @@ impl<T: Real> Add for Cx<T> {
     }
 }
 
-impl<T: Real> Sub for Cx<T> {
+impl<T: Number> Sub for Cx<T> {
     type Output = Self;
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
@@ -148,7 +221,7 @@ impl<T: Real> Sub for Cx<T> {
     }
 }
 
-impl<T: Real> Mul for Cx<T> {
+impl<T: Number> Mul for Cx<T> {
     type Output = Self;
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
@@ -161,7 +234,7 @@ impl<T: Real> Mul for Cx<T> {
     }
 }
 
-impl<T: Real> Div for Cx<T> {
+impl<T: Number> Div for Cx<T> {
     type Output = Self;
     #[inline(always)]
     #[allow(clippy::suspicious_arithmetic_impl)]
@@ -170,7 +243,7 @@ impl<T: Real> Div for Cx<T> {
     }
 }
 
-impl<T: Real> Neg for Cx<T> {
+impl<T: Number> Neg for Cx<T> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
@@ -178,14 +251,14 @@ impl<T: Real> Neg for Cx<T> {
     }
 }
 
-impl<T: Real> AddAssign for Cx<T> {
+impl<T: Number> AddAssign for Cx<T> {
     #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
 }
 
-impl<T: Real> SubAssign for Cx<T> {
+impl<T: Number> SubAssign for Cx<T> {
     #[inline(always)]
     fn sub_assign(&mut self, other: Self) {
         *self = *self - other;

@@ -1,69 +1,133 @@
-//! The choice, at run time, between AVX2 with FMA and portable code.
+//! The choice, at run time, of the widest vectors that the processor has.
 //!
-//! Both paths fuse their multiply-adds. `LOOPCORE_PORTABLE=1` in the environment, read once, forces
-//! the portable one.
+//! Every path fuses its multiply-adds and gives the same bits. Two variables of the environment,
+//! read once, narrow the choice: `LOOPCORE_LANES` is the most lanes to use, and `LOOPCORE_PORTABLE=1`
+//! declines all instructions beyond the target's baseline.
 
-use super::Real;
-use super::lanes::Lanes;
+// Code that is compiled for other instructions than its caller's has no safe call.
+#![allow(unsafe_code)]
 
-/// Calls `f`, compiled for AVX2 and FMA if `T` gains from them and the processor has them.
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+use super::vector;
+use super::{Lanes, Number};
+
+/// The lanes to use; zero without the instructions of the narrowest vectors.
+#[inline(always)]
+fn width() -> u8 {
+    const UNKNOWN: u8 = u8::MAX;
+    // Every thread finds the same, so a race is harmless.
+    static WIDTH: AtomicU8 = AtomicU8::new(UNKNOWN);
+    #[cold]
+    fn remembered() -> u8 {
+        let width = detect();
+        WIDTH.store(width, Relaxed);
+        width
+    }
+    match WIDTH.load(Relaxed) {
+        UNKNOWN => remembered(),
+        width => width,
+    }
+}
+
+fn detect() -> u8 {
+    let setting = |name: &str| std::env::var(name).ok().and_then(|text| text.parse::<usize>().ok());
+    #[cfg(target_arch = "x86_64")]
+    let present = [vector::avx2::is_present(), vector::avx512::is_present()];
+    #[cfg(target_arch = "aarch64")]
+    let present = [vector::neon::is_present(), false];
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    let present = [false; 2];
+    match setting("LOOPCORE_LANES").unwrap_or(usize::MAX) {
+        _ if !present[0] || setting("LOOPCORE_PORTABLE") == Some(1) => 0,
+        8.. if present[1] => 8,
+        4.. => 4,
+        _ => 1,
+    }
+}
+
+/// Calls `f`, compiled for AVX2 and FMA if the processor has them. Other targets need no such help.
+#[inline(always)]
+pub(super) fn with_fma<R>(f: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    {
+        #[inline]
+        #[cold]
+        fn portable<R>(f: impl FnOnce() -> R) -> R {
+            f()
+        }
+        // SAFETY: the width is zero unless the processor has AVX2 and all that goes with it.
+        if width() > 0 { unsafe { vector::avx2::call(f) } } else { portable(f) }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    f()
+}
+
+/// Calls `f`, compiled for the instructions that `T` gains from.
 ///
 /// Only code inlined into `f` is affected, so the closure must be `#[inline(always)]`.
 #[inline(always)]
-pub(crate) fn accelerated<T: Real, R>(f: impl FnOnce() -> R) -> R {
-    #[cfg(target_arch = "x86_64")]
-    if T::NATIVE {
-        return match super::avx2::Support::detect() {
-            Some(support) => support.call(f),
-            None => out_of_line(f),
-        };
-    }
-    out_of_line(f)
+pub(crate) fn accelerated<T: Number, R>(f: impl FnOnce() -> R) -> R {
+    if const { T::NATIVE } { T::Lanes::enabled(f) } else { f() }
 }
 
 /// `fast!(T, expression)` evaluates the expression through [`accelerated`], as a function of its
-/// own: it is compiled once per precision, however often the code around it is inlined.
+/// own: it is compiled once per type of number, however often the code around it is inlined.
 macro_rules! fast {
-    ($real:ty, $body:expr) => {
-        $crate::number::accelerated::<$real, _>(
+    ($number:ty, $body:expr) => {{
+        // Defined here, it is compiled with the calling module, in parallel with the others.
+        #[inline(never)]
+        fn fast<N: $crate::number::Number, R>(f: impl FnOnce() -> R) -> R {
+            $crate::number::accelerated::<N, R>(f)
+        }
+        fast::<$number, _>(
             #[inline(always)]
             || $body,
         )
-    };
+    }};
 }
 
 /// Like [`fast`], but inlined up to a precision of `bits`, where an operation costs less than a call.
 macro_rules! inline_up_to {
-    ($bits:literal, $real:ty, $body:expr) => {
-        if <$real>::BITS <= $bits { $body } else { $crate::number::fast!($real, $body) }
+    ($bits:literal, $number:ty, $body:expr) => {
+        if const { <$number>::BITS <= $bits } { $body } else { $crate::number::fast!($number, $body) }
     };
 }
 pub(crate) use {fast, inline_up_to};
 
-#[inline(never)]
-fn out_of_line<R>(f: impl FnOnce() -> R) -> R {
-    f()
-}
-
 /// A computation that can run on vectors of any width.
-pub(super) trait Kernel {
+pub(crate) trait Kernel {
     type Output;
-    /// Must be `#[inline(always)]`.
     fn run<L: Lanes>(self) -> Self::Output;
 }
 
 /// Runs a kernel on the widest vectors that the processor has.
 #[inline(always)]
-pub(super) fn vectorised<K: Kernel>(kernel: K) -> K::Output {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(support) = super::avx2::Support::detect() {
-        return support.run(kernel);
+pub(crate) fn vectorised<K: Kernel>(kernel: K) -> K::Output {
+    match width() {
+        // SAFETY: the width is 8 only if the processor has these instructions.
+        #[cfg(target_arch = "x86_64")]
+        8 => unsafe { vector::avx512::run(kernel) },
+        // SAFETY: likewise.
+        #[cfg(target_arch = "x86_64")]
+        4 => unsafe { vector::avx2::run(kernel) },
+        // SAFETY: likewise.
+        #[cfg(target_arch = "aarch64")]
+        4 => unsafe { vector::neon::run(kernel) },
+        _ => kernel.run::<f64>(),
     }
-    portable(kernel)
 }
 
-/// Runs a kernel without vector instructions of its own.
+/// Asks the processor to bring some memory into its cache.
 #[inline(always)]
-pub(super) fn portable<K: Kernel>(kernel: K) -> K::Output {
-    out_of_line(|| kernel.run::<f64>())
+pub(crate) fn prefetch<T>(items: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in (0..size_of_val(items)).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 processor has the instruction, and it is a hint that reads nothing.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().cast::<i8>().wrapping_add(offset)) }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = items;
 }

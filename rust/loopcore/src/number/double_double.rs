@@ -5,18 +5,20 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::dilog::DilogSum;
-use super::dispatch::vectorised;
-use super::lanes::{Lanes, methods};
-use super::ln::LnEach;
-use super::{Cx, Dilog, Real, Wide};
+use super::lanes::methods;
+use super::real::SeriesLength;
+use super::tables::{Tables, Tabulated, bernoulli_terms};
+use super::{Choose, Lanes, Mask, Number, Real, Wide};
 
-/// Double-doubles in lanes. Unlike that of [`Dd`], the error of a sum is relative to its terms.
+/// A double-double number in each lane. Sums and products of two doubles are exact.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(super) struct TwoWords<L> {
+pub(crate) struct TwoWords<L> {
     pub hi: L,
     pub lo: L,
 }
+
+/// One double-double number.
+pub(crate) type Dd = TwoWords<f64>;
 
 impl<L: Lanes> TwoWords<L> {
     /// `a + b` exactly.
@@ -29,16 +31,16 @@ impl<L: Lanes> TwoWords<L> {
 
     /// `a + b`, exactly if `|a| ≥ |b|`.
     #[inline(always)]
-    pub fn ordered_sum(a: L, b: L) -> Self {
+    fn ordered_sum(a: L, b: L) -> Self {
         let hi = a + b;
         Self { hi, lo: b - (hi - a) }
     }
 
     /// `self · x`, not normalised.
     #[inline(always)]
-    pub fn word_product(self, x: L) -> Self {
+    fn word_product(self, x: L) -> Self {
         let hi = self.hi * x;
-        Self { hi, lo: self.lo.fma(x, self.hi.fma(x, hi.negated())) }
+        Self { hi, lo: self.lo.fma(x, self.hi.fma(x, -hi)) }
     }
 
     /// `self · other`, not normalised.
@@ -54,31 +56,22 @@ impl<L: Lanes> TwoWords<L> {
         let Self { hi, lo } = Self::sum(self.hi, other.hi);
         Self { hi, lo: self.lo + (other.lo + lo) }
     }
-
-    /// `self + a · b`, not normalised.
-    #[inline(always)]
-    pub fn accumulate(self, a: Self, b: Self) -> Self {
-        self.loose_sum(a.product(b))
-    }
-
-    /// Where cancellation has left `|lo| > |hi|` this rounds, but by no more than an ulp of `lo`.
-    #[inline(always)]
-    pub fn normalised(self) -> Self {
-        Self::ordered_sum(self.hi, self.lo)
-    }
 }
 
 impl<L: Lanes> Add for TwoWords<L> {
     type Output = Self;
-    methods! { add(self, other: Self) -> Self = self.loose_sum(other).normalised(); }
+    /// The error is relative to the sum, whatever cancels.
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        let (high, low) = (Self::sum(self.hi, other.hi), Self::sum(self.lo, other.lo));
+        let most = Self::ordered_sum(high.hi, high.lo + low.hi);
+        Self::ordered_sum(most.hi, most.lo + low.lo)
+    }
 }
 
 impl<L: Lanes> Sub for TwoWords<L> {
     type Output = Self;
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        self.add(Self { hi: other.hi.negated(), lo: other.lo.negated() })
-    }
+    methods! { sub(self, other: Self) -> Self = self.add(-other); }
 }
 
 impl<L: Lanes> Mul for TwoWords<L> {
@@ -91,117 +84,107 @@ impl<L: Lanes> Div for TwoWords<L> {
     #[inline(always)]
     fn div(self, other: Self) -> Self {
         let first = self.hi / other.hi;
-        let rest = first.negated().fma(other.lo, first.negated().fma(other.hi, self.hi) + self.lo);
+        let rest = (-first).fma(other.lo, (-first).fma(other.hi, self.hi) + self.lo);
         Self::ordered_sum(first, rest / other.hi)
     }
 }
 
-/// A double-double number. Sums and products of two doubles are exact.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(crate) struct Dd(pub(super) TwoWords<f64>);
+impl<L: Lanes> Neg for TwoWords<L> {
+    type Output = Self;
+    methods! { neg(self) -> Self = Self { hi: -self.hi, lo: -self.lo }; }
+}
 
-impl Dd {
-    #[inline(always)]
-    pub(super) const fn new(hi: f64, lo: f64) -> Self {
-        Self(TwoWords { hi, lo })
+impl<L: Lanes> Choose<L::Mask> for TwoWords<L> {
+    methods! {
+        choose(mask: L::Mask, yes: Self, no: Self) -> Self =
+            Self { hi: mask.select(yes.hi, no.hi), lo: mask.select(yes.lo, no.lo) };
     }
-}
-
-impl Add for Dd {
-    type Output = Self;
-    /// The error is relative to the sum, whatever cancels.
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        let high = TwoWords::sum(self.0.hi, other.0.hi);
-        let low = TwoWords::sum(self.0.lo, other.0.lo);
-        let most = TwoWords::ordered_sum(high.hi, high.lo + low.hi);
-        Self(TwoWords::ordered_sum(most.hi, most.lo + low.lo))
-    }
-}
-
-impl Sub for Dd {
-    type Output = Self;
-    methods! { sub(self, other: Self) -> Self = self.add(-other); }
-}
-
-impl Mul for Dd {
-    type Output = Self;
-    methods! { mul(self, other: Self) -> Self = Self(self.0 * other.0); }
-}
-
-impl Div for Dd {
-    type Output = Self;
-    methods! { div(self, other: Self) -> Self = Self(self.0 / other.0); }
-}
-
-impl Neg for Dd {
-    type Output = Self;
-    methods! { neg(self) -> Self = Self::new(-self.0.hi, -self.0.lo); }
 }
 
 static RECIPROCALS: [Dd; 256] = {
-    let mut table = [Dd::new(f64::NAN, f64::NAN); 256];
+    let mut table = [Dd { hi: f64::NAN, lo: f64::NAN }; 256];
     let mut k = 1;
     while k < table.len() {
         let x = k as f64;
         let hi = 1.0 / x;
         // Either part of `hi` times `k` is exact, and so is the remainder.
         let upper = f64::from_bits(hi.to_bits() & !0xffff);
-        table[k] = Dd::new(hi, ((1.0 - upper * x) - (hi - upper) * x) / x);
+        table[k] = Dd { hi, lo: ((1.0 - upper * x) - (hi - upper) * x) / x };
         k += 1;
     }
     table
 };
 
-impl Real for Dd {
+impl<V: Lanes> Number for TwoWords<V> {
+    type Lanes = V;
+    type One = Dd;
+    type On<L: Lanes> = TwoWords<L>;
+    type Exact = Self;
+
     const EPS: f64 = f64::EPSILON * f64::EPSILON;
     const BITS: u32 = 106;
     const NATIVE: bool = true;
-    const ZERO: Self = Self::new(0.0, 0.0);
-    const ONE: Self = Self::new(1.0, 0.0);
-
-    type Exact = Self;
-    type Next = Wide<4>;
-    type Duo = super::duo::Words;
+    const ZERO: Self = Self { hi: V::ZEROS, lo: V::ZEROS };
+    const ONE: Self = Self { hi: V::ONES, lo: V::ZEROS };
+    const TINY: f64 = 1e-290;
+    const ARC: Option<SeriesLength> = Some(SeriesLength { precise: 2, all: 6 });
+    const BERNOULLI: SeriesLength = SeriesLength { precise: bernoulli_terms(53), all: bernoulli_terms(106) };
 
     methods! {
-        from_f64(x: f64) -> Self = Self::new(x, 0.0);
-        to_f64(self) -> f64 = self.0.hi;
+        splat(x: Dd) -> Self = Self { hi: V::of(x.hi), lo: V::of(x.lo) };
+        from_fn(f: impl Fn(usize) -> Dd) -> Self = Self {
+            hi: V::each(#[inline(always)] |i| f(i).hi),
+            lo: V::each(#[inline(always)] |i| f(i).lo),
+        };
+        get(self, lane: usize) -> Dd = Dd { hi: self.hi.get(lane), lo: self.lo.get(lane) };
+        widen(x: V) -> Self = Self { hi: x, lo: V::ZEROS };
+        to_f64(self) -> V = self.hi;
         to_exact(self) -> Self = self;
         from_exact(x: Self) -> Self = x;
-        to_next(self) -> Wide<4> = Wide::from_f64(self.0.hi) + Wide::from_f64(self.0.lo);
-        pi() -> Self = Self::new(std::f64::consts::PI, 1.224_646_799_147_353_2e-16);
-        is_zero(self) -> bool = self.0.hi == 0.0;
-        is_negative(self) -> bool = self.0.hi < 0.0;
-        abs(self) -> Self = if self.is_negative() { -self } else { self };
-        mul_add(self, a: Self, b: Self) -> Self = b.accumulate(self, a).normalised();
-        times(self, x: f64) -> Self = Self(self.0.word_product(x).normalised());
-        accumulate(self, a: Self, b: Self) -> Self = Self(self.0.accumulate(a.0, b.0));
-        normalised(self) -> Self = Self(self.0.normalised());
-        ln_each(numbers: &mut [Cx<Self>]) -> () = vectorised(LnEach(numbers));
-        dilog_sum(terms: &[Dilog<Self>]) -> (Cx<Self>, f64) = vectorised(DilogSum(terms));
-    }
-
-    fn from_next(x: Wide<4>) -> Self {
-        let hi = x.to_f64();
-        Self::new(hi, (x - Wide::from_f64(hi)).to_f64()).normalised()
-    }
-
-    #[inline(always)]
-    fn reciprocal(k: usize) -> Self {
-        match RECIPROCALS.get(k) {
-            Some(&value) => value,
-            None => Self::ONE / Self::from_f64(k as f64),
-        }
+        abs(self) -> Self = self.flipped(self.is_negative());
+        by(self, x: V) -> Self = self.word_product(x).normalised();
+        scaled(self, x: V) -> Self = Self { hi: self.hi * x, lo: self.lo * x };
+        plus(self, other: Self) -> Self = self.loose_sum(other).normalised();
+        accumulate(self, a: Self, b: Self) -> Self = self.loose_sum(a.product(b));
+        // Where cancellation has left `|lo| > |hi|` this rounds, but by no more than an ulp of `lo`.
+        normalised(self) -> Self = Self::ordered_sum(self.hi, self.lo);
     }
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        if self.is_zero() {
-            return self;
+        let root = self.hi.root();
+        let rest = (-root).fma(root, self.hi) + self.lo;
+        self.is_zero().select(self, Self::ordered_sum(root, rest / (root + root)))
+    }
+
+    #[inline(always)]
+    fn split(self) -> (V, Self) {
+        let (e, hi) = self.hi.binade();
+        (e, Self { hi, lo: self.lo.lowered(e) })
+    }
+}
+
+impl Real for Dd {
+    type Next = Wide<4>;
+
+    const PI: Option<Self> = Some(Self { hi: std::f64::consts::PI, lo: 1.224_646_799_147_353_2e-16 });
+
+    methods! {
+        to_next(self) -> Wide<4> = Wide::from_f64(self.hi) + Wide::from_f64(self.lo);
+        tables() -> &'static Tables<Self> = Self::table();
+    }
+
+    fn from_next(x: Wide<4>) -> Self {
+        let hi = x.to_f64();
+        Self { hi, lo: (x - Wide::from_f64(hi)).to_f64() }.normalised()
+    }
+
+    #[inline(always)]
+    fn one_over(k: usize) -> Self {
+        #[cold]
+        fn beyond_the_table(k: usize) -> Dd {
+            Dd::ONE / Dd::from_f64(k as f64)
         }
-        let root = self.0.hi.sqrt();
-        let rest = (-root).mul_add(root, self.0.hi) + self.0.lo;
-        Self(TwoWords::ordered_sum(root, rest * (0.5 / root)))
+        RECIPROCALS.get(k).copied().unwrap_or_else(|| beyond_the_table(k))
     }
 }

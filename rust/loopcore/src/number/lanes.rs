@@ -1,90 +1,13 @@
-//! Vectors of doubles, over which the logarithm and the dilogarithm are written.
-//!
-//! The trait is our own because double-double products need a multiply-add that rounds once on
-//! every path, which the portable fallbacks of SIMD crates do not promise, and because the kernels
-//! want two registers to act as one vector ([`Pair`]).
+//! Doubles side by side, masks over them, and `f64` as the case of one lane.
 
-use std::ops::{Add, Div, Mul, Sub};
+use std::fmt::Debug;
+use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
+
+/// The width of the widest vectors.
+pub(crate) const MAX_LANES: usize = 8;
 
 /// Adding this to a number below 2⁵¹ leaves the nearest integer in the low bits of the mantissa.
 const INTEGER_SHIFT: f64 = (3u64 << 51) as f64;
-
-/// `COUNT` doubles. A mask is a vector whose lanes have all bits set or none.
-pub(super) trait Lanes:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
-{
-    /// A power of two.
-    const COUNT: usize;
-
-    fn splat(x: f64) -> Self;
-    fn from_fn(f: impl Fn(usize) -> f64) -> Self;
-    fn lane(self, i: usize) -> f64;
-    /// Lane `i` takes the value of lane `i ^ distance`, a power of two below `COUNT`.
-    fn exchange(self, distance: usize) -> Self;
-
-    /// `self · a + b`, rounded once.
-    fn fma(self, a: Self, b: Self) -> Self;
-    /// `other` where either is NaN, as in `smaller`.
-    fn larger(self, other: Self) -> Self;
-    fn smaller(self, other: Self) -> Self;
-
-    fn below(self, other: Self) -> Self;
-    /// True for NaN.
-    fn differs(self, other: Self) -> Self;
-    fn select(self, yes: Self, no: Self) -> Self;
-    fn any(self) -> bool;
-
-    fn and(self, other: Self) -> Self;
-    fn or(self, other: Self) -> Self;
-    fn xor(self, other: Self) -> Self;
-    /// The wrapping sum of the bit patterns.
-    fn add_bits(self, other: Self) -> Self;
-    /// The bits moved down by the width of the mantissa.
-    fn shift_down(self) -> Self;
-    fn shift_up(self) -> Self;
-
-    #[inline(always)]
-    fn from_pattern(bits: u64) -> Self {
-        Self::splat(f64::from_bits(bits))
-    }
-
-    #[inline(always)]
-    fn negated(self) -> Self {
-        self.xor(Self::splat(-0.0))
-    }
-
-    #[inline(always)]
-    fn magnitude(self) -> Self {
-        self.and(Self::from_pattern(u64::MAX >> 1))
-    }
-
-    /// The integer nearest to `self · factor`.
-    #[inline(always)]
-    fn nearest(self, factor: f64) -> Self {
-        self.fma(Self::splat(factor), Self::splat(INTEGER_SHIFT)) - Self::splat(INTEGER_SHIFT)
-    }
-
-    /// `(e, m)` with `self = 2ᵉ m` and `√½ ≤ m < √2`, for a positive normal number.
-    #[inline(always)]
-    fn binade(self) -> (Self, Self) {
-        let lowest = std::f64::consts::FRAC_1_SQRT_2.to_bits();
-        let unit = (1u64 << 52) as f64;
-        let moved = self.add_bits(Self::from_pattern(1f64.to_bits() - lowest));
-        let exponent = moved.shift_down().or(Self::splat(unit)) - Self::splat(unit + 1023.0);
-        (exponent, moved.and(Self::from_pattern((1 << 52) - 1)).add_bits(Self::from_pattern(lowest)))
-    }
-
-    /// `2⁻ˢᵉˡᶠ` for an integer between -1023 and 1022.
-    #[inline(always)]
-    fn inverse_power(self) -> Self {
-        (Self::splat(INTEGER_SHIFT + 1023.0) - self).shift_up()
-    }
-}
-
-#[inline(always)]
-fn mask(condition: bool) -> f64 {
-    f64::from_bits(u64::from(condition).wrapping_neg())
-}
 
 /// Defines each listed method, always inlined, from one expression.
 macro_rules! methods {
@@ -97,74 +20,237 @@ macro_rules! methods {
 }
 pub(super) use methods;
 
-impl Lanes for f64 {
-    const COUNT: usize = 1;
+/// A condition in each lane.
+pub(crate) trait Mask:
+    Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
+{
+    fn splat(condition: bool) -> Self;
+    /// Lane `i` as bit `i`.
+    fn bits(self) -> u32;
+    fn any(self) -> bool;
+    fn all(self) -> bool;
 
-    methods! {
-        splat(x: f64) -> Self = x;
-        from_fn(f: impl Fn(usize) -> f64) -> Self = f(0);
-        lane(self, _: usize) -> f64 = self;
-        exchange(self, _: usize) -> Self = self;
-        fma(self, a: Self, b: Self) -> Self = self.mul_add(a, b);
-        larger(self, other: Self) -> Self = if self > other { self } else { other };
-        smaller(self, other: Self) -> Self = if self < other { self } else { other };
-        below(self, other: Self) -> Self = mask(self < other);
-        differs(self, other: Self) -> Self = mask(self != other);
-        select(self, yes: Self, no: Self) -> Self = if self.any() { yes } else { no };
-        any(self) -> bool = self.to_bits() != 0;
-        and(self, other: Self) -> Self = f64::from_bits(self.to_bits() & other.to_bits());
-        or(self, other: Self) -> Self = f64::from_bits(self.to_bits() | other.to_bits());
-        xor(self, other: Self) -> Self = f64::from_bits(self.to_bits() ^ other.to_bits());
-        add_bits(self, other: Self) -> Self = f64::from_bits(self.to_bits().wrapping_add(other.to_bits()));
-        shift_down(self) -> Self = f64::from_bits(self.to_bits() >> 52);
-        shift_up(self) -> Self = f64::from_bits(self.to_bits() << 52);
-        negated(self) -> Self = -self;
+    /// `yes` where the condition holds, and `no` elsewhere.
+    #[inline(always)]
+    fn select<V: Choose<Self>>(self, yes: V, no: V) -> V {
+        V::choose(self, yes, no)
     }
 }
 
-/// Two vectors whose instructions alternate, so that one works while the other waits.
-#[derive(Clone, Copy)]
-pub(super) struct Pair<L>(L, L);
-
-macro_rules! on_both {
-    ($($name:ident($($argument:ident),*)),*) => {
-        $(#[inline(always)]
-        fn $name(self $(, $argument: Self)*) -> Self {
-            Self(self.0.$name($($argument.0),*), self.1.$name($($argument.1),*))
-        })*
-    };
+/// A value whose lanes can be taken from either of two others.
+pub(crate) trait Choose<M>: Sized {
+    fn choose(mask: M, yes: Self, no: Self) -> Self;
 }
 
-macro_rules! pair_operators {
-    ($($operator:ident $name:ident),*) => {
-        $(impl<L: Lanes> $operator for Pair<L> {
-            type Output = Self;
-            on_both!($name(other));
-        })*
-    };
+impl<M: Copy, V: Choose<M> + Copy, const N: usize> Choose<M> for [V; N] {
+    #[inline(always)]
+    fn choose(mask: M, mut yes: Self, no: Self) -> Self {
+        for i in 0..N {
+            yes[i] = V::choose(mask, yes[i], no[i]);
+        }
+        yes
+    }
 }
-pair_operators!(Add add, Sub sub, Mul mul, Div div);
 
-impl<L: Lanes> Lanes for Pair<L> {
-    const COUNT: usize = 2 * L::COUNT;
+/// `COUNT` doubles. Every operation rounds as it does on one `f64`.
+pub(crate) trait Lanes:
+    Copy
+    + Debug
+    + Send
+    + Sync
+    + 'static
+    + Choose<Self::Mask>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + Add<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Mul<f64, Output = Self>
+{
+    /// A power of two, at most [`MAX_LANES`].
+    const COUNT: usize;
+    const ZEROS: Self;
+    const ONES: Self;
 
-    on_both!(fma(a, b), larger(a), smaller(a), below(a), differs(a), select(a, b), negated());
-    on_both!(and(a), or(a), xor(a), add_bits(a), shift_down(), shift_up());
+    type Mask: Mask;
+    /// As many vectors as hold [`MAX_LANES`] doubles.
+    type Line: Copy + AsRef<[Self]> + AsMut<[Self]>;
+    const EMPTY_LINE: Self::Line;
 
-    methods! {
-        splat(x: f64) -> Self = Self(L::splat(x), L::splat(x));
-        from_fn(f: impl Fn(usize) -> f64) -> Self =
-            Self(L::from_fn(&f), L::from_fn(#[inline(always)] |i| f(i + L::COUNT)));
-        lane(self, i: usize) -> f64 = if i < L::COUNT { self.0.lane(i) } else { self.1.lane(i - L::COUNT) };
-        any(self) -> bool = self.0.or(self.1).any();
+    /// Calls `f` in a function that is compiled for the instructions of this type. Only code that
+    /// is inlined into `f` is affected.
+    fn enabled<R>(f: impl FnOnce() -> R) -> R;
+
+    fn of(x: f64) -> Self;
+    /// The first `COUNT` numbers.
+    fn load(numbers: &[f64]) -> Self;
+    fn store(self, numbers: &mut [f64]);
+    /// Alternates the lanes of two vectors: first their lower halves, then the upper ones.
+    fn interleave(self, other: Self) -> [Self; 2];
+    /// The lanes of some vectors, one after the other.
+    fn flattened(vectors: &[Self]) -> &[f64];
+    /// The third and fourth double of a line in the places of the first two, and zeros after them.
+    fn second_pair(line: Self::Line) -> Self::Line;
+    /// Exchanges each even double of a line with the next.
+    fn swap_pairs(line: Self::Line) -> Self::Line;
+
+    /// `self · a + b`, rounded once.
+    fn fma(self, a: Self, b: Self) -> Self;
+    fn root(self) -> Self;
+    fn magnitude(self) -> Self;
+    /// `other` where either is NaN, as in `smaller`.
+    fn larger(self, other: Self) -> Self;
+    fn smaller(self, other: Self) -> Self;
+
+    fn below(self, other: Self) -> Self::Mask;
+    fn equals(self, other: Self) -> Self::Mask;
+
+    fn and(self, bits: u64) -> Self;
+    fn or(self, bits: u64) -> Self;
+    /// The wrapping sum of the bit patterns.
+    fn add_bits(self, bits: u64) -> Self;
+    /// The bits moved down by the width of the mantissa.
+    fn shift_down(self) -> Self;
+    fn shift_up(self) -> Self;
+
+    #[inline(always)]
+    fn to_array(self) -> [f64; MAX_LANES] {
+        let mut numbers = [0.0; MAX_LANES];
+        self.store(&mut numbers);
+        numbers
+    }
+
+    /// Lane `i` is `f(i)`.
+    #[inline(always)]
+    fn each(mut f: impl FnMut(usize) -> f64) -> Self {
+        let mut numbers = [0.0; MAX_LANES];
+        for i in 0..Self::COUNT {
+            numbers[i] = f(i);
+        }
+        Self::load(&numbers)
+    }
+
+    /// Exchanges rows and columns of the first `COUNT` vectors.
+    #[inline(always)]
+    fn transposed(mut rows: [Self; MAX_LANES]) -> [Self; MAX_LANES] {
+        for _ in 0..Self::COUNT.ilog2() {
+            let before = rows;
+            for i in 0..Self::COUNT / 2 {
+                [rows[2 * i], rows[2 * i + 1]] = before[i].interleave(before[i + Self::COUNT / 2]);
+            }
+        }
+        rows
     }
 
     #[inline(always)]
-    fn exchange(self, distance: usize) -> Self {
-        if distance == L::COUNT {
-            Self(self.1, self.0)
-        } else {
-            Self(self.0.exchange(distance), self.1.exchange(distance))
+    fn is_below(self, limit: f64) -> Self::Mask {
+        self.below(Self::of(limit))
+    }
+
+    #[inline(always)]
+    fn is_above(self, limit: f64) -> Self::Mask {
+        Self::of(limit).below(self)
+    }
+
+    /// Neither infinite nor NaN.
+    #[inline(always)]
+    fn is_bounded(self) -> Self::Mask {
+        self.magnitude().is_below(f64::INFINITY)
+    }
+
+    /// The largest lane, of numbers that are not negative. NaN does not count.
+    #[inline(always)]
+    fn largest(self) -> f64 {
+        let (numbers, mut most) = (self.to_array(), 0.0);
+        for i in 0..Self::COUNT {
+            most = numbers[i].larger(most);
         }
+        most
+    }
+
+    /// The integer nearest to `self · factor`.
+    #[inline(always)]
+    fn nearest(self, factor: f64) -> Self {
+        self.fma(Self::of(factor), Self::of(INTEGER_SHIFT)) - INTEGER_SHIFT
+    }
+
+    /// The exponent field, without its bias, of a positive number.
+    #[inline(always)]
+    fn exponent(self) -> Self {
+        let unit = (1u64 << 52) as f64;
+        self.shift_down().or(unit.to_bits()) - (unit + 1023.0)
+    }
+
+    /// `(e, m)` with `self = 2ᵉ m` and `√½ ≤ m < √2`, for a positive normal number.
+    #[inline(always)]
+    fn binade(self) -> (Self, Self) {
+        let lowest = std::f64::consts::FRAC_1_SQRT_2.to_bits();
+        let moved = self.add_bits(1f64.to_bits() - lowest);
+        (moved.exponent(), moved.and((1 << 52) - 1).add_bits(lowest))
+    }
+
+    /// A lower bound on `log₂` of a positive number: the chords between the powers of two.
+    #[inline(always)]
+    fn log2_below(self) -> Self {
+        self.exponent() + (self.and((1 << 52) - 1).or(1f64.to_bits()) - 1.0)
+    }
+
+    /// `2^self` for an integer between -1022 and 1023.
+    #[inline(always)]
+    fn power_of_two(self) -> Self {
+        (self + (INTEGER_SHIFT + 1023.0)).shift_up()
+    }
+}
+
+impl Mask for bool {
+    methods! {
+        splat(condition: bool) -> Self = condition;
+        bits(self) -> u32 = u32::from(self);
+        any(self) -> bool = self;
+        all(self) -> bool = self;
+    }
+}
+
+impl Choose<bool> for f64 {
+    methods! { choose(mask: bool, yes: Self, no: Self) -> Self = if mask { yes } else { no }; }
+}
+
+impl Lanes for f64 {
+    const COUNT: usize = 1;
+    const ZEROS: Self = 0.0;
+    const ONES: Self = 1.0;
+
+    type Mask = bool;
+    type Line = [f64; MAX_LANES];
+    const EMPTY_LINE: Self::Line = [0.0; MAX_LANES];
+
+    #[inline(always)]
+    fn enabled<R>(f: impl FnOnce() -> R) -> R {
+        super::dispatch::with_fma(f)
+    }
+
+    methods! {
+        of(x: f64) -> Self = x;
+        load(numbers: &[f64]) -> Self = numbers[0];
+        store(self, numbers: &mut [f64]) -> () = numbers[0] = self;
+        interleave(self, other: Self) -> [Self; 2] = [self, other];
+        flattened(vectors: &[Self]) -> &[f64] = vectors;
+        second_pair(line: Self::Line) -> Self::Line = [line[2], line[3], 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+        swap_pairs(line: Self::Line) -> Self::Line = std::array::from_fn(|i| line[i ^ 1]);
+        fma(self, a: Self, b: Self) -> Self = f64::mul_add(self, a, b);
+        root(self) -> Self = f64::sqrt(self);
+        magnitude(self) -> Self = f64::abs(self);
+        larger(self, other: Self) -> Self = if self > other { self } else { other };
+        smaller(self, other: Self) -> Self = if self < other { self } else { other };
+        below(self, other: Self) -> bool = self < other;
+        equals(self, other: Self) -> bool = self == other;
+        and(self, bits: u64) -> Self = f64::from_bits(self.to_bits() & bits);
+        or(self, bits: u64) -> Self = f64::from_bits(self.to_bits() | bits);
+        add_bits(self, bits: u64) -> Self = f64::from_bits(self.to_bits().wrapping_add(bits));
+        shift_down(self) -> Self = f64::from_bits(self.to_bits() >> 52);
+        shift_up(self) -> Self = f64::from_bits(self.to_bits() << 52);
     }
 }

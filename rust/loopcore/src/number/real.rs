@@ -1,40 +1,43 @@
-//! The scalar trait that every formula is written over.
+//! The traits that every formula is written over.
 
 use std::fmt::Debug;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Cx, Duo};
+use super::tables::Tables;
+use super::{Choose, Cx, Lanes, Mask};
 
-/// One term `weight · 𝓛(z)` of a sum of dilogarithms.
-///
-/// `𝓛(z) = Li₂(1 - eᶻ)`, continued from `z = 0`. Its only cuts run along the imaginary axis from
-/// `±2πi` outwards, so `z` carries all the information that η-functions do in the literature.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Dilog<T> {
-    /// `eᶻ`, which callers have as a ratio of roots. Finite and not zero.
-    pub t: Cx<T>,
-    /// A logarithm of `t`, on any sheet.
-    pub z: Cx<T>,
-    /// A small integer.
-    pub weight: f64,
-    /// The relative error of `t` and absolute error of `z`, in units of [`Real::EPS`].
-    pub doubt: f64,
+/// A condition in each lane of `T`.
+pub(crate) type MaskOf<T> = <<T as Number>::Lanes as Lanes>::Mask;
+
+/// The length of a series, and how many of its first terms need more than double precision.
+pub(crate) struct SeriesLength {
+    pub precise: usize,
+    pub all: usize,
 }
 
-/// A binary floating-point number. NaN propagates, and no operation panics.
-pub(crate) trait Real:
+/// A binary floating-point number in each lane. NaN propagates, and no operation panics.
+pub(crate) trait Number:
     Copy
     + Debug
-    + PartialOrd
     + Send
     + Sync
     + 'static
+    + Choose<MaskOf<Self>>
     + Add<Output = Self>
     + Sub<Output = Self>
     + Mul<Output = Self>
     + Div<Output = Self>
     + Neg<Output = Self>
 {
+    /// A double for each lane: a size, or an error.
+    type Lanes: Lanes;
+    /// The number in one lane.
+    type One: Real;
+    /// The same precision on the vectors `L`, if it has such a form.
+    type On<L: Lanes>: Number<One = Self::One>;
+    /// The type in which determinants are formed: double-double for doubles, otherwise `Self`.
+    type Exact: Number<Lanes = Self::Lanes>;
+
     /// The relative error of one operation.
     const EPS: f64;
     /// Bits of the mantissa.
@@ -43,50 +46,138 @@ pub(crate) trait Real:
     const NATIVE: bool;
     const ZERO: Self;
     const ONE: Self;
+    /// Numbers between this and its inverse have all their bits.
+    const TINY: f64;
+    /// Of `1/3 + w/5 + …` for `|w| ≤ 2⁻¹⁶`. `None` where a longer polynomial beats a table.
+    const ARC: Option<SeriesLength>;
+    /// Of the dilogarithm's series.
+    const BERNOULLI: SeriesLength;
 
-    /// The type in which determinants are formed: double-double for `f64`, otherwise `Self`.
-    type Exact: Real;
-    /// The next rung of the precision ladder; `Self` on the last one.
-    type Next: Real;
-    /// A complex number as the recursions hold it.
-    type Duo: Duo<Self>;
-
-    fn from_f64(x: f64) -> Self;
-    fn to_f64(self) -> f64;
+    fn splat(x: Self::One) -> Self;
+    fn from_fn(f: impl Fn(usize) -> Self::One) -> Self;
+    fn get(self, lane: usize) -> Self::One;
+    fn widen(x: Self::Lanes) -> Self;
+    fn to_f64(self) -> Self::Lanes;
     fn to_exact(self) -> Self::Exact;
     fn from_exact(x: Self::Exact) -> Self;
-    fn to_next(self) -> Self::Next;
-    fn from_next(x: Self::Next) -> Self;
 
-    fn pi() -> Self;
-    /// `1/k` for `k > 0`, from a table where that is faster.
-    fn reciprocal(k: usize) -> Self;
-
-    fn is_zero(self) -> bool;
-    /// Strictly below zero.
-    fn is_negative(self) -> bool;
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
+    /// `self · x`, cheaper than a full product.
+    fn by(self, x: Self::Lanes) -> Self;
+    /// `self · x` for a power of two of either sign.
+    fn scaled(self, x: Self::Lanes) -> Self;
+    /// `self + other`, with an error of `EPS · (|self| + |other|)`.
+    fn plus(self, other: Self) -> Self;
+    /// `self + a · b`, with an error of `EPS · (|self| + |a b|)`. The result is fit only to
+    /// accumulate further until it is [`normalised`](Number::normalised).
+    fn accumulate(self, a: Self, b: Self) -> Self;
+    fn normalised(self) -> Self;
+    /// `(e, m)` with `self = 2ᵉ m` and `m` between `√½` and `√2`, for a positive number.
+    fn split(self) -> (Self::Lanes, Self);
+    /// `self · 2⁻ᵉ`.
+    #[inline(always)]
+    fn lowered(self, e: Self::Lanes) -> Self {
+        self.scaled((-e).power_of_two())
+    }
+
+    /// Like [`to_f64`](Number::to_f64), but with the sign even where that underflows.
+    #[inline(always)]
+    fn lead(self) -> Self::Lanes {
+        self.to_f64()
+    }
+
+    #[inline(always)]
+    fn from_f64(x: f64) -> Self {
+        Self::widen(Lanes::of(x))
+    }
+
+    #[inline(always)]
+    fn pi() -> Self {
+        Self::splat(Self::One::PI.unwrap_or_else(|| Self::One::tables().pi))
+    }
+
+    /// `π²/6`.
+    #[inline(always)]
+    fn zeta2() -> Self {
+        Self::splat(Self::One::tables().zeta2)
+    }
+
+    /// `1/k` for `k > 0`.
+    #[inline(always)]
+    fn reciprocal(k: usize) -> Self {
+        Self::splat(Self::One::one_over(k))
+    }
+
+    #[inline(always)]
+    fn is_zero(self) -> MaskOf<Self> {
+        self.lead().equals(Lanes::ZEROS)
+    }
+
+    /// Strictly below zero.
+    #[inline(always)]
+    fn is_negative(self) -> MaskOf<Self> {
+        self.lead().below(Lanes::ZEROS)
+    }
+
+    /// Strictly above zero.
+    #[inline(always)]
+    fn is_positive(self) -> MaskOf<Self> {
+        Self::Lanes::ZEROS.below(self.lead())
+    }
+
+    /// The modulus in double precision.
+    #[inline(always)]
+    fn size(self) -> Self::Lanes {
+        self.to_f64().magnitude()
+    }
+
+    /// With the sign changed where the condition holds.
+    #[inline(always)]
+    fn flipped(self, condition: MaskOf<Self>) -> Self {
+        condition.select(-self, self)
+    }
+
+    /// `self · x`, cheaper than a full product.
+    #[inline(always)]
+    fn times(self, x: f64) -> Self {
+        // For a constant, the compiler decides this.
+        let is_power_of_two = x.to_bits() << 12 == 0;
+        if is_power_of_two { self.scaled(Lanes::of(x)) } else { self.by(Lanes::of(x)) }
+    }
+
     /// `self · a + b`.
-    fn mul_add(self, a: Self, b: Self) -> Self;
+    #[inline(always)]
+    fn mul_add(self, a: Self, b: Self) -> Self {
+        b.accumulate(self, a).normalised()
+    }
+
     /// `self + a + b`. For numbers that are doubles, the error is relative to the result.
     #[inline(always)]
     fn sum3(self, a: Self, b: Self) -> Self {
         self + a + b
     }
-    /// `self · x`, cheaper than a full product.
-    fn times(self, x: f64) -> Self;
-    /// `self + a · b`, with an error of `EPS · (|self| + |a b|)`. The result is fit only to
-    /// accumulate further until it is [`normalised`](Real::normalised).
-    fn accumulate(self, a: Self, b: Self) -> Self;
-    fn normalised(self) -> Self;
 
     /// Replaces each number by its principal logarithm, with an absolute error of about
     /// `EPS · max(1, |ln z|)`. Zero gives zero: callers drop the logarithm of a vanishing scale.
     /// A modulus outside the range of the type (1e±152 for `f64`, 1e±290 for `Dd`) gives NaN.
-    fn ln_each(numbers: &mut [Cx<Self>]);
+    #[inline(always)]
+    fn ln_each(numbers: &mut [Cx<Self>]) {
+        super::ln::ln_each(numbers);
+    }
+}
 
-    /// The sum of the terms, and the square of its absolute error in units of [`Real::EPS`]. The error is
-    /// infinite if the sum is NaN, or if a term lies within its doubt of a cut.
-    fn dilog_sum(terms: &[Dilog<Self>]) -> (Cx<Self>, f64);
+/// A number with one lane, so that code can branch on its value. These are the rungs of the ladder.
+pub(crate) trait Real: Number<Lanes = f64, One = Self> + PartialOrd {
+    /// The next rung of the precision ladder; `Self` on the last one.
+    type Next: Real;
+
+    /// `None` if it is in the tables only.
+    const PI: Option<Self>;
+
+    fn to_next(self) -> Self::Next;
+    fn from_next(x: Self::Next) -> Self;
+    /// `1/k` for `k > 0`, from a table where that is faster.
+    fn one_over(k: usize) -> Self;
+    fn tables() -> &'static Tables<Self>;
 }

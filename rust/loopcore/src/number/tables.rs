@@ -65,10 +65,7 @@ impl<T: Real> Tables<T> {
     }
 
     /// The tables of the next precision, rounded.
-    fn narrowed() -> Self
-    where
-        T::Next: Tabulated,
-    {
+    fn narrowed() -> Self {
         let wider = T::Next::tables();
         let each = |values: &[T::Next]| values.iter().map(|&x| T::from_next(x)).collect();
         Self {
@@ -84,14 +81,14 @@ impl<T: Real> Tables<T> {
 }
 
 pub(crate) trait Tabulated: Sized + 'static {
-    fn tables() -> &'static Tables<Self>;
+    fn table() -> &'static Tables<Self>;
 }
 
 macro_rules! tabulated {
     ($($real:ty: $source:ident),*) => {
         $(impl Tabulated for $real {
             #[inline(always)]
-            fn tables() -> &'static Tables<Self> {
+            fn table() -> &'static Tables<Self> {
                 static TABLES: Lazy<Tables<$real>> = Lazy::new();
                 TABLES.get(Tables::$source)
             }

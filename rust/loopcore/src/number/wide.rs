@@ -5,12 +5,10 @@
 use std::cmp::Ordering;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::dilog::DilogSum;
-use super::dispatch::portable;
 use super::lanes::methods;
-use super::ln::LnEach;
-use super::tables::Tabulated;
-use super::{Cx, Dilog, Real};
+use super::real::SeriesLength;
+use super::tables::{Tables, Tabulated, bernoulli_terms};
+use super::{Choose, Lanes, Number, Real};
 
 const TOP_BIT: u64 = 1 << 63;
 /// Larger exponents give NaN and smaller ones zero. The sum of a few still fits an `i32`.
@@ -123,18 +121,13 @@ impl<const L: usize> Wide<L> {
         self.exponent.cmp(&other.exponent).then_with(|| self.limbs.iter().rev().cmp(other.limbs.iter().rev()))
     }
 
-    /// The `e` with `½ ≤ |self| / 2ᵉ < 1`.
-    pub(super) fn exponent(self) -> i32 {
-        self.exponent
-    }
-
     /// `self · 2ᵖᵒʷᵉʳ`.
-    pub(super) fn shifted(self, power: i32) -> Self {
+    fn shifted(self, power: i32) -> Self {
         if self.is_special() { self } else { Self { exponent: self.exponent + power, ..self } }
     }
 
     /// Like `to_f64`, but finite, and zero only for zero.
-    pub(super) fn clamped(self) -> f64 {
+    fn clamped(self) -> f64 {
         let top = (self.limbs[L - 1] >> 11) as i64 as f64 / (1u64 << 53) as f64;
         top * f64::from(self.sign) * power_of_two(self.exponent.clamp(-1021, 1023))
     }
@@ -294,36 +287,69 @@ impl<const L: usize> PartialOrd for Wide<L> {
     }
 }
 
+impl<const L: usize> Choose<bool> for Wide<L> {
+    methods! { choose(mask: bool, yes: Self, no: Self) -> Self = if mask { yes } else { no }; }
+}
+
 impl<const L: usize> Real for Wide<L>
 where
     Self: Tabulated,
 {
+    type Next = Wide<16>;
+
+    const PI: Option<Self> = None;
+
+    methods! {
+        to_next(self) -> Wide<16> = self.resized();
+        from_next(x: Wide<16>) -> Self = x.resized();
+        tables() -> &'static Tables<Self> = Self::table();
+    }
+
+    fn one_over(k: usize) -> Self {
+        Self::ONE / Self::from_f64(k as f64)
+    }
+}
+
+impl<const L: usize> Number for Wide<L>
+where
+    Self: Tabulated,
+{
+    type Lanes = f64;
+    type One = Self;
+    type On<V: Lanes> = Self;
+    type Exact = Self;
+
     /// Four bits are left for the roundings in tabulated constants.
     const EPS: f64 = power_of_two(4 - 64 * L as i32);
     const BITS: u32 = 64 * L as u32;
     const NATIVE: bool = false;
     const ZERO: Self = Self::special(0.0);
     const ONE: Self = Self::from_limb(TOP_BIT, 1, 1.0);
-
-    type Exact = Self;
-    type Next = Wide<16>;
-    type Duo = Cx<Self>;
+    const TINY: f64 = 0.0;
+    const ARC: Option<SeriesLength> = Some(SeriesLength { precise: 4 * L - 1, all: 4 * L - 1 });
+    const BERNOULLI: SeriesLength =
+        SeriesLength { precise: bernoulli_terms(64 * L), all: bernoulli_terms(64 * L) };
 
     methods! {
+        splat(x: Self) -> Self = x;
+        from_fn(f: impl Fn(usize) -> Self) -> Self = f(0);
+        get(self, _: usize) -> Self = self;
+        from_f64(x: f64) -> Self = Self::widen(x);
+        lead(self) -> f64 = self.clamped();
         to_exact(self) -> Self = self;
         from_exact(x: Self) -> Self = x;
-        to_next(self) -> Wide<16> = self.resized();
-        from_next(x: Wide<16>) -> Self = x.resized();
         is_zero(self) -> bool = self.sign == 0.0;
         is_negative(self) -> bool = self.sign < 0.0;
+        is_positive(self) -> bool = self.sign > 0.0;
         abs(self) -> Self = Self { sign: self.sign.abs(), ..self };
+        scaled(self, x: f64) -> Self = self.by(x);
+        lowered(self, e: f64) -> Self = self.shifted(-e as i32);
+        plus(self, other: Self) -> Self = self + other;
         normalised(self) -> Self = self;
-        ln_each(numbers: &mut [Cx<Self>]) -> () = portable(LnEach(numbers));
-        dilog_sum(terms: &[Dilog<Self>]) -> (Cx<Self>, f64) = portable(DilogSum(terms));
     }
 
     #[inline(never)]
-    fn from_f64(x: f64) -> Self {
+    fn widen(x: f64) -> Self {
         if x == 0.0 || !x.is_finite() {
             return Self::special(if x == 0.0 { 0.0 } else { f32::NAN });
         }
@@ -345,12 +371,10 @@ where
         top * power_of_two(power / 2) * power_of_two(power - power / 2)
     }
 
-    fn pi() -> Self {
-        Self::tables().pi
-    }
-
-    fn reciprocal(k: usize) -> Self {
-        Self::ONE / Self::from_f64(k as f64)
+    fn split(self) -> (f64, Self) {
+        let low = self.shifted(-self.exponent).clamped() < std::f64::consts::FRAC_1_SQRT_2;
+        let e = self.exponent - i32::from(low);
+        (f64::from(e), self.shifted(-e))
     }
 
     /// Newton's method from the root in double precision.
@@ -368,11 +392,7 @@ where
         root
     }
 
-    fn mul_add(self, a: Self, b: Self) -> Self {
-        self * a + b
-    }
-
-    fn times(self, x: f64) -> Self {
+    fn by(self, x: f64) -> Self {
         self * Self::from_f64(x)
     }
 

@@ -1,15 +1,15 @@
 //! The derivatives of bubble coefficients with respect to `p²`.
 
-use super::bubble::{Bubble, Moments, add_pole_moments, log2_below};
+use super::bubble::{Bubble, Moments, add_pole_moments};
 use super::{Entry, Step, Sum};
 use crate::kinematics::Loop;
-use crate::number::{Cx, Real, fast};
+use crate::number::{Cx, Fork, Lanes, Real, fast};
 use crate::scalar::Ball;
 
 /// `∫₀¹ dx xᵃ/F` for `a ≤ top`. The logarithm of a mass that vanishes is dropped.
 pub(super) fn inverse_moments<T: Real>(bubble: Bubble<T>, top: usize) -> Moments<T> {
     fast!(T, {
-        let [a1, b1, a2, b2, _] = bubble.factors();
+        let [a1, b1, a2, b2, _] = bubble.factors(&Fork::default());
         let mut moments = Moments::from_iter(std::iter::repeat_n(Ball::ZERO, top + 1));
         let closeness =
             |alpha: Cx<T>, beta: Cx<T>| ((alpha - beta).norm_sqr() / alpha.norm_sqr()).to_f64().sqrt();
@@ -17,7 +17,7 @@ pub(super) fn inverse_moments<T: Real>(bubble: Bubble<T>, top: usize) -> Moments
         // Both zeros of F are more than twice as far away as the end of the interval.
         if first < 0.5 && second < 0.5 {
             // Downwards from nothing: m₀² I_a = 1/(a + 1) + f I_(a+1) - p I_(a+2).
-            let terms = ((T::BITS + 8) as f64 / log2_below(1.0 / first.max(second))) as usize + 1;
+            let terms = ((T::BITS + 8) as f64 / (1.0 / first.max(second)).log2_below()) as usize + 1;
             let (inverse, f) = (a1.value.recip(), bubble.f().value);
             let (mut last, mut before) = (Cx::ZERO, Cx::ZERO);
             for a in (0..=top + terms).rev() {
@@ -31,8 +31,8 @@ pub(super) fn inverse_moments<T: Real>(bubble: Bubble<T>, top: usize) -> Moments
             return moments;
         }
         // Partial fractions: 2s/F = 1/(x - x₁) - 1/(x - x₂).
-        add_pole_moments(a1, b1, 1.0, &mut moments);
-        add_pole_moments(a2, b2, -1.0, &mut moments);
+        add_pole_moments([a1, b1], 1.0, &mut moments, &Fork::default());
+        add_pole_moments([a2, b2], -1.0, &mut moments, &Fork::default());
         let factor = Ball::inverse_root(bubble.edge);
         moments.iter_mut().for_each(|moment| *moment = *moment * factor);
         moments

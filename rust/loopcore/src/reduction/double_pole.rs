@@ -11,60 +11,84 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Entry, Extent, Layout, Sum};
-use crate::kinematics::{Loop, MAX_POINTS};
-use crate::memory;
-use crate::number::{Real, fast};
+use super::{Entry, Extent, Layout};
+use crate::kinematics::{MAX_POINTS, Scales};
+use crate::number::{Fork, Number};
+use crate::output::Form;
 use crate::scalar::Ball;
+use crate::tensor::{Linear, add_powers, component_count, lengthened};
 
-/// Each soft propagator that makes a double pole, with its contribution to the scalar integral.
-pub(crate) type Residues<T> = ArrayVec<(usize, Entry<T>), MAX_POINTS>;
-
-pub(crate) fn residues<T: Real>(lp: Loop<T>) -> Residues<T> {
-    fast!(T, {
-        let mut residues = Residues::new();
-        for s in (0..lp.n()).filter(|&s| lp.mass(s).is_zero() && lp.small_mass(s).is_zero()) {
-            let others = || (0..lp.n()).filter(move |&k| k != s);
-            let mut on_shell = others().filter(|&k| lp.edge(s, k).y.is_zero());
-            let (Some(i), Some(j)) = (on_shell.next(), on_shell.next()) else { continue };
-            // Infinitesimal scales decide whether a leg is really on shell, and really collinear.
-            let small = |k: usize| {
-                if lp.has_small_masses() && lp.mass(k).is_zero() { lp.small_edge(s, k) } else { None }
-            };
-            let is_soft = [i, j].into_iter().all(|k| small(k).is_none_or(|(edge, _)| edge.y.is_zero()));
-            let collinear =
-                [i, j].into_iter().filter(|&k| lp.mass(k).is_zero() && small(k).is_none()).count();
-            // The triangle with one scale has a single pole only.
-            if is_soft && collinear > 0 && !lp.edge(i, j).y.is_zero() {
-                let mut product = Ball::rounded(lp.edge(i, j).y).times(-2.0);
-                for k in others().filter(|&k| k != i && k != j) {
-                    product = product * Ball::rounded(lp.edge(s, k).y).times(-2.0);
-                }
-                residues.push((s, Entry::from_ball(product.recip().times(0.5 * collinear as f64), s)));
+/// Fills in the pole of every entry of a result, and says whether there is one. The loop comes with the
+/// offsets of all its propagators if the result is a tensor. It belongs inside a `fast!`.
+#[inline(always)]
+pub(crate) fn fill<T: Number, V: Linear<T>>(
+    (lp, offsets, fork): (impl Scales<T>, &[[T; 4]], &Fork),
+    &Form { points: n, rank, is_tensor, ir_pairs, .. }: &Form,
+    convert: impl Fn(Entry<T>) -> V,
+    room: &mut Vec<V::Stored>,
+) -> bool {
+    let mut is_present = false;
+    for s in 0..if ir_pairs.is_some() && n > 2 { n } else { 0 } {
+        let Some(residue) = residue(lp, s, fork) else { continue };
+        let (layout, residue) = (Layout::of(n - 1), convert(residue));
+        let count = if is_tensor { component_count(rank) } else { layout.len(Extent::rank(rank)) };
+        let (sum, power) = lengthened(room, 2 * count, V::STORED_ZERO).split_at_mut(count);
+        for entry in &mut sum[..if is_present { 0 } else { count }] {
+            V::ZERO.store(entry);
+        }
+        is_present = true;
+        let rank = if s == 0 { 0 } else { rank };
+        if is_tensor {
+            let [e, x, y, z] = offsets[s];
+            add_powers(residue, [-e, -x, -y, -z], rank, power, sum);
+            continue;
+        }
+        let (mut place, mut sign) = (0, T::ONE);
+        for r in 0..rank + 1 {
+            V::load(&sum[place]).plus(sign, residue).store(&mut sum[place]);
+            if r < rank {
+                (place, sign) = (layout.indices[place].up[s - 1] as usize, -sign);
             }
         }
-        residues
-    })
+    }
+    is_present
 }
 
-/// The pole of every coefficient up to a rank.
-pub(crate) fn coefficients<T: Real>(
-    residues: &Residues<T>,
-    layout: &Layout,
-    rank: usize,
-    out: &mut Vec<Entry<T>>,
-) {
-    memory::reserve(out, layout.len(Extent::rank(rank)));
-    out.resize(layout.len(Extent::rank(rank)), Entry::ZERO);
-    Entry::clear(out);
-    let mut scalar = Sum::ZERO;
-    for &(s, mut residue) in residues {
-        scalar.add_entry(&residue);
-        let mut place = 0;
-        for _ in 0..if s == 0 { 0 } else { rank } {
-            (place, residue) = (layout.indices[place].up[s - 1] as usize, -residue);
-            out[place] = residue;
-        }
+/// What propagator `s` contributes to the double pole of the scalar integral.
+#[inline(always)]
+fn residue<T: Number>(lp: impl Scales<T>, s: usize, fork: &Fork) -> Option<Entry<T>> {
+    if !is_massless(lp, s, fork) {
+        return None;
     }
-    out[0] = scalar.plain();
+    let (mut on_shell, mut others) = (ArrayVec::<_, 2>::new(), ArrayVec::<_, MAX_POINTS>::new());
+    for k in (0..lp.points()).filter(|&k| k != s) {
+        let is_next = !on_shell.is_full()
+            && fork.takes(lp.mass2(k).is_real() & (lp.mass2(k).re - lp.invariant(s, k)).is_zero());
+        if is_next { on_shell.push(k) } else { others.push(k) }
+    }
+    let [i, j] = on_shell.into_inner().ok()?;
+    let mut collinear = 0.0;
+    for k in [i, j] {
+        // Infinitesimal scales decide whether a leg is really on shell, and really collinear.
+        if lp.has_small_masses()
+            && fork.takes(lp.mass2(k).is_zero() & !(lp.small_mass2(k) - lp.small_invariant(s, k)).is_zero())
+        {
+            return None;
+        }
+        collinear += f64::from(is_massless(lp, k, fork));
+    }
+    // The triangle with one scale has a single pole only.
+    if collinear == 0.0 || fork.takes(lp.twice_y(i, j).is_zero()) {
+        return None;
+    }
+    let mut product = -Ball::rounded(lp.twice_y(i, j));
+    for &k in &others {
+        product = product * -Ball::rounded(lp.twice_y(s, k));
+    }
+    Some(Entry::from_ball(product.recip().times(0.5 * collinear), s))
+}
+
+#[inline(always)]
+fn is_massless<T: Number>(lp: impl Scales<T>, k: usize, fork: &Fork) -> bool {
+    fork.takes(lp.mass2(k).is_zero()) && (!lp.has_small_masses() || fork.takes(lp.small_mass2(k).is_zero()))
 }

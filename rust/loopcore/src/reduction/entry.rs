@@ -6,19 +6,17 @@
 
 use std::ops::{Add, Neg, Sub};
 
-use wide::f64x2;
-
 use crate::kinematics::{Rounded, divisor_doubt};
-use crate::number::{Cx, Duo, Real, fast, inline_up_to};
+use crate::number::{Cx, Lanes, Mask, Number, Real, fast, inline_up_to};
 use crate::scalar::{Ball, Laurent};
 
 /// Two complex samples of the error, in multiples of [`unit`].
-type Noise = [f64; 4];
+pub(crate) type Noise<L> = [L; 4];
 
 /// One rounding, except in the widest precision, whose errors span more than the range of a double
 /// on either side of that.
 #[inline(always)]
-fn unit<T: Real>() -> f64 {
+fn unit<T: Number>() -> f64 {
     T::EPS.max(1e-150)
 }
 
@@ -30,7 +28,7 @@ const SAFETY: f64 = 2.0;
 const ROUNDING: f64 = 0.5;
 
 /// Pairs of unit complex numbers `±(1 - t², 2t)/(1 + t²)`, with `t` from Knuth's MMIX generator.
-static PHASES: [Noise; 256] = {
+pub(crate) static PHASES: [Noise<f64>; 256] = {
     let (mut phases, mut state, mut i) = ([[0.0; 4]; 256], 1u64, 0);
     while i < 512 {
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
@@ -43,75 +41,80 @@ static PHASES: [Noise; 256] = {
     phases
 };
 
+/// Errors with different `salt` are independent.
+#[inline(always)]
+fn phases<L: Lanes>(salt: usize) -> Noise<L> {
+    let [a, b, c, d] = PHASES[salt % 256];
+    [L::of(a), L::of(b), L::of(c), L::of(d)]
+}
+
 /// `noise + factor · other`.
 #[inline(always)]
-fn mix(noise: Noise, factor: f64, other: Noise) -> Noise {
-    let lane = |i: usize| factor.mul_add(other[i], noise[i]);
-    [lane(0), lane(1), lane(2), lane(3)]
+fn mix<L: Lanes>([a, b, c, d]: Noise<L>, factor: L, other: Noise<L>) -> Noise<L> {
+    [factor.fma(other[0], a), factor.fma(other[1], b), factor.fma(other[2], c), factor.fma(other[3], d)]
 }
 
 #[inline(always)]
-fn stretch(noise: Noise, factor: f64) -> Noise {
-    [noise[0] * factor, noise[1] * factor, noise[2] * factor, noise[3] * factor]
+fn stretch<L: Lanes>([a, b, c, d]: Noise<L>, factor: L) -> Noise<L> {
+    [a * factor, b * factor, c * factor, d * factor]
 }
 
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
-pub(crate) struct Entry<T: Real> {
-    noise: Noise,
-    value: T::Duo,
+pub(crate) struct Entry<T: Number> {
+    pub noise: Noise<T::Lanes>,
+    pub value: Cx<T>,
 }
 
 impl<T: Real> Entry<T> {
-    pub const ZERO: Self = Self { noise: [0.0; 4], value: T::Duo::ZERO };
-    pub const UNKNOWN: Self = Self { noise: [f64::NAN; 4], value: T::Duo::ZERO };
+    pub const UNKNOWN: Self = Self { noise: [f64::NAN; 4], value: Cx::ZERO };
+
+    /// Rounds an entry of the next precision.
+    #[inline(always)]
+    pub fn from_next(wide: &Entry<T::Next>, salt: usize) -> Self {
+        Self::rounding(wide, Cx::new(T::from_next(wide.value.re), T::from_next(wide.value.im)), salt)
+    }
+}
+
+impl<T: Number> Entry<T> {
+    pub const ZERO: Self = Self::exact(Cx::ZERO);
 
     #[inline(always)]
-    pub fn exact(value: Cx<T>) -> Self {
-        Self { noise: [0.0; 4], value: Duo::from_complex(value) }
+    pub const fn exact(value: Cx<T>) -> Self {
+        Self { noise: [Lanes::ZEROS; 4], value }
     }
 
     /// Entries with different `salt` get independent errors.
     #[inline(always)]
     pub fn from_ball(ball: Ball<T>, salt: usize) -> Self {
-        Self {
-            noise: stretch(PHASES[salt % 256], ball.radius * (T::EPS / unit::<T>())),
-            value: Duo::from_complex(ball.value),
-        }
+        Self { noise: stretch(phases(salt), ball.radius * (T::EPS / unit::<T>())), value: ball.value }
     }
 
-    /// Rounds an entry of the next precision.
+    /// The entry whose `value` is that of a wider one, rounded.
     #[inline(always)]
-    pub fn from_next(wide: &Entry<T::Next>, salt: usize) -> Self {
-        let value = Cx::new(T::from_next(wide.value().re), T::from_next(wide.value().im));
-        let noise = stretch(wide.noise, unit::<T::Next>() / unit::<T>());
-        Self { noise, value: Duo::from_complex(value) }.with_rounding(value.size(), salt)
+    pub fn rounding<S: Number<Lanes = T::Lanes>>(wide: &Entry<S>, value: Cx<T>, salt: usize) -> Self {
+        let noise = stretch(wide.noise, Lanes::of(unit::<S>() / unit::<T>()));
+        Self { noise, value }.with_rounding(value.size(), salt)
     }
 
     /// Unlike `fill`, this compiles to plain stores.
     #[inline(always)]
     pub fn clear(entries: &mut [Self]) {
         for entry in entries {
-            (entry.noise, entry.value) = ([0.0; 4], T::Duo::ZERO);
+            (entry.noise, entry.value) = ([Lanes::ZEROS; 4], Cx::ZERO);
         }
     }
 
     #[inline(always)]
     pub fn value(&self) -> Cx<T> {
-        self.value.complex()
-    }
-
-    /// The real and imaginary part in double precision.
-    #[inline(always)]
-    pub fn rounded(&self) -> f64x2 {
-        self.value.rounded()
+        self.value
     }
 
     /// What is stored of a result. A pole drops its noise, which saves computing it: the poles go
     /// through the same equations as the finite part, whose noise has taken in theirs at the start.
     #[inline(always)]
     pub fn stored(self, is_finite: bool) -> Self {
-        if is_finite { self } else { Self { noise: [0.0; 4], ..self } }
+        if is_finite { self } else { Self::exact(self.value) }
     }
 
     /// With the noise of a pole added.
@@ -123,27 +126,27 @@ impl<T: Real> Entry<T> {
     /// The finite part or a pole of a scalar integral.
     #[inline(always)]
     pub fn from_scalar(scalar: &Laurent<T>, part: usize, salt: usize) -> Self {
-        let radius = if part == 0 { scalar[0].radius + scalar[1].radius + scalar[2].radius } else { 0.0 };
-        Self::from_ball(Ball { value: scalar[part].value, radius }, salt)
+        let radius = scalar[0].radius + scalar[1].radius + scalar[2].radius;
+        Self::from_ball(Ball { value: scalar[part].value, radius }, salt).stored(part == 0)
     }
 
     /// With an independent absolute error added.
     #[inline(always)]
-    pub fn blurred(self, error: f64, salt: usize) -> Self {
-        Self { noise: mix(self.noise, error / unit::<T>(), PHASES[salt % 256]), ..self }
+    pub fn blurred(self, error: T::Lanes, salt: usize) -> Self {
+        Self { noise: mix(self.noise, error * (1.0 / unit::<T>()), phases(salt)), ..self }
     }
 
     /// With the rounding of terms whose moduli add up to `terms`.
     #[inline(always)]
-    fn with_rounding(self, terms: f64, salt: usize) -> Self {
-        Self { noise: mix(self.noise, terms * (ROUNDING * T::EPS / unit::<T>()), PHASES[salt % 256]), ..self }
+    fn with_rounding(self, terms: T::Lanes, salt: usize) -> Self {
+        Self { noise: mix(self.noise, terms * (ROUNDING * T::EPS / unit::<T>()), phases(salt)), ..self }
     }
 
     /// The product with a small integer. Like `+` and `-` it adds no noise: the result goes into a
     /// [`Sum`], which counts its rounding.
     #[inline(always)]
     pub fn times(self, x: f64) -> Self {
-        Self { noise: stretch(self.noise, x), value: self.value.times(x) }
+        Self { noise: stretch(self.noise, Lanes::of(x)), value: self.value.by(Lanes::of(x)) }
     }
 
     #[inline(always)]
@@ -151,14 +154,39 @@ impl<T: Real> Entry<T> {
         Self { noise: stretch(self.noise, x.to_f64()), value: self.value.scale(x) }
     }
 
+    /// `self + factor · other`, not normalised. Its rounding is not counted.
     #[inline(always)]
-    fn turned(&self) -> Self {
+    pub fn plus_multiple(self, factor: T, other: &Self) -> Self {
+        inline_up_to!(128, T, {
+            Self {
+                noise: mix(self.noise, factor.to_f64(), other.noise),
+                value: self.value.accumulate(factor, other.value),
+            }
+        })
+    }
+
+    /// With each sample multiplied by a complex number: the same error, with another phase.
+    #[inline(always)]
+    pub fn rephased(self, [a, b, c, d]: Noise<T::Lanes>) -> Self {
+        let n = self.noise;
+        let noise = [
+            n[0].fma(a, -(n[1] * b)),
+            n[0].fma(b, n[1] * a),
+            n[2].fma(c, -(n[3] * d)),
+            n[2].fma(d, n[3] * c),
+        ];
+        Self { noise, ..self }
+    }
+
+    /// The product with `i`.
+    #[inline(always)]
+    pub fn turned(&self) -> Self {
         let n = self.noise;
         Self { noise: [-n[1], n[0], -n[3], n[2]], value: self.value.turned() }
     }
 }
 
-impl<T: Real> Add for Entry<T> {
+impl<T: Number> Add for Entry<T> {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
@@ -170,7 +198,7 @@ impl<T: Real> Add for Entry<T> {
     }
 }
 
-impl<T: Real> Sub for Entry<T> {
+impl<T: Number> Sub for Entry<T> {
     type Output = Self;
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
@@ -178,45 +206,43 @@ impl<T: Real> Sub for Entry<T> {
     }
 }
 
-impl<T: Real> Neg for Entry<T> {
+impl<T: Number> Neg for Entry<T> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
         let n = self.noise;
-        Self { noise: [-n[0], -n[1], -n[2], -n[3]], value: self.value.negated() }
+        Self { noise: [-n[0], -n[1], -n[2], -n[3]], value: -self.value }
     }
 }
 
 /// A linear combination of entries in the making.
 #[derive(Clone, Copy)]
-pub(crate) struct Sum<T: Real> {
-    noise: Noise,
-    value: T::Duo,
-    /// The moduli of the terms, real and imaginary parts apart.
-    terms: f64x2,
+pub(crate) struct Sum<T: Number> {
+    noise: Noise<T::Lanes>,
+    value: Cx<T>,
+    /// The sum of the moduli of the terms.
+    terms: T::Lanes,
 }
 
-impl<T: Real> Sum<T> {
-    pub const ZERO: Self = Self { noise: [0.0; 4], value: T::Duo::ZERO, terms: f64x2::ZERO };
+impl<T: Number> Sum<T> {
+    pub const ZERO: Self = Self { noise: [Lanes::ZEROS; 4], value: Cx::ZERO, terms: Lanes::ZEROS };
 
     #[inline(always)]
     pub fn of(entry: &Entry<T>) -> Self {
-        Self { noise: entry.noise, value: entry.value, terms: entry.rounded().abs() }
+        Self { noise: entry.noise, value: entry.value, terms: entry.value.size() }
     }
 
     /// Adds a term without counting its rounding, for sums whose terms have larger errors anyway.
     #[inline(always)]
     pub fn add_plain(&mut self, factor: T, entry: &Entry<T>) {
-        inline_up_to!(128, T, {
-            self.noise = mix(self.noise, factor.to_f64(), entry.noise);
-            self.value = self.value.accumulate(factor, entry.value);
-        });
+        Entry { noise: self.noise, value: self.value } =
+            Entry { noise: self.noise, value: self.value }.plus_multiple(factor, entry);
     }
 
     #[inline(always)]
     pub fn add_real(&mut self, factor: &Rounded<T>, entry: &Entry<T>) {
         self.add_plain(factor.value, entry);
-        self.terms += entry.rounded().abs() * factor.size;
+        self.terms = entry.value.size().fma(factor.size, self.terms);
     }
 
     /// Adds the sum, times a factor, to an entry.
@@ -230,19 +256,19 @@ impl<T: Real> Sum<T> {
     #[inline(always)]
     pub fn add_entry(&mut self, entry: &Entry<T>) {
         let Entry { noise, value } = Entry { noise: self.noise, value: self.value } + *entry;
-        *self = Self { noise, value, terms: self.terms + entry.rounded().abs() };
+        *self = Self { noise, value, terms: self.terms + entry.value.size() };
     }
 
     /// Adds a multiple by a small integer.
     #[inline(always)]
     pub fn add_times(&mut self, factor: f64, entry: &Entry<T>) {
-        self.add_real(&Rounded { value: T::from_f64(factor), size: factor.abs() }, entry);
+        self.add_real(&Rounded { value: T::from_f64(factor), size: Lanes::of(factor.abs()) }, entry);
     }
 
     #[inline(always)]
     pub fn add(&mut self, factor: &Rounded<Cx<T>>, entry: &Entry<T>) {
         // In double precision the products cost less than the branch.
-        self.add_maybe_real(factor, T::BITS > 64 && factor.value.is_real(), entry);
+        self.add_maybe_real(factor, T::BITS > 64 && factor.value.is_real().all(), entry);
     }
 
     /// For loops whose factors are known to be all real, or not.
@@ -254,12 +280,6 @@ impl<T: Real> Sum<T> {
         }
     }
 
-    /// Counts a relative error of `doubt` times [`Real::EPS`] in the sum so far.
-    #[inline(always)]
-    fn doubt(&mut self, doubt: f64) {
-        self.terms += self.value.normalised().rounded().abs() * doubt;
-    }
-
     /// The sum of [`Self::add_plain`] terms.
     #[inline(always)]
     pub fn plain(self) -> Entry<T> {
@@ -268,8 +288,7 @@ impl<T: Real> Sum<T> {
 
     #[inline(always)]
     pub fn finish(self, salt: usize) -> Entry<T> {
-        let [re, im] = self.terms.to_array();
-        self.plain().with_rounding(re + im, salt)
+        self.plain().with_rounding(self.terms, salt)
     }
 
     /// The sum times a number that is known to full precision.
@@ -277,12 +296,14 @@ impl<T: Real> Sum<T> {
     pub fn scaled(self, factor: T, salt: usize) -> Entry<T> {
         self.finish(salt).scale(factor)
     }
+}
 
+impl<T: Real> Sum<T> {
     /// The sum over a determinant.
     #[inline(always)]
     pub fn divided(mut self, divisor: &Divisor<T>, salt: usize) -> Entry<T> {
         inline_up_to!(128, T, {
-            self.doubt(divisor.doubt);
+            self.terms += self.value.normalised().size() * divisor.doubt;
             let (sum, mut quotient) = (self.finish(salt), Self::ZERO);
             quotient.add(&Rounded { value: divisor.inverse, size: 0.0 }, &sum);
             quotient.plain()
@@ -313,44 +334,59 @@ impl<T: Real> Divisor<T> {
 }
 
 /// Finds the largest value and the largest error in a block.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Gauge {
-    noise: Noise,
-    size: f64x2,
+#[derive(Clone, Copy)]
+pub(crate) struct Gauge<L> {
+    noise: Noise<L>,
+    size: Cx<L>,
     /// Not finite once anything was not; a maximum would lose a NaN.
-    total: f64x2,
+    total: Cx<L>,
 }
 
-impl Gauge {
+impl<L: Lanes> Default for Gauge<L> {
     #[inline(always)]
-    pub fn add<T: Real>(&mut self, entry: &Entry<T>) {
-        let (old, new) = (self.noise, entry.noise);
-        let lane = |i: usize| if old[i] > new[i].abs() { old[i] } else { new[i].abs() };
-        self.noise = [lane(0), lane(1), lane(2), lane(3)];
-        let value = entry.rounded();
-        self.size = self.size.fast_max(value.abs());
-        self.total += value + f64x2::new([new[0], new[1]]);
+    fn default() -> Self {
+        Self { noise: [L::ZEROS; 4], size: Cx::ZERO, total: Cx::ZERO }
+    }
+}
+
+impl<L: Lanes> Gauge<L> {
+    /// From the largest moduli of two values and of the noise, which are NaN if an entry was not finite.
+    #[inline(always)]
+    pub fn of_largest([re, im, other_re, other_im, a, b, c, d]: [L; 8]) -> Self {
+        let size = Cx::new(re.larger(other_re), im.larger(other_im));
+        Self { noise: [a, b, c, d], size, total: Cx::new(re + other_re, im + other_im) }
+    }
+
+    #[inline(always)]
+    pub fn add<T: Number<Lanes = L>>(&mut self, entry: &Entry<T>) {
+        for i in 0..4 {
+            self.noise[i] = entry.noise[i].magnitude().larger(self.noise[i]);
+        }
+        self.add_exact(entry.value);
+        self.total += Cx::new(entry.noise[0], entry.noise[1]);
+    }
+
+    /// Adds a value that has no noise.
+    #[inline(always)]
+    pub fn add_exact<T: Number<Lanes = L>>(&mut self, value: Cx<T>) {
+        let value = value.to_f64();
+        self.size =
+            Cx::new(value.re.magnitude().larger(self.size.re), value.im.magnitude().larger(self.size.im));
+        self.total += value;
     }
 
     /// The largest real or imaginary part.
     #[inline(always)]
-    pub fn size(&self) -> f64 {
-        let [re, im] = self.size.to_array();
-        if re > im { re } else { im }
+    pub fn size(&self) -> L {
+        self.size.re.larger(self.size.im)
     }
 
     /// The estimated error relative to the largest entry. Never NaN.
     #[inline(always)]
-    pub fn error<T: Real>(&self) -> f64 {
+    pub fn error<T: Number>(&self) -> L {
         // The four moduli of a pair of phases add up to 8/π on average.
         let noise = ((self.noise[0] + self.noise[2]) + (self.noise[1] + self.noise[3])) * (SAFETY / 2.55);
-        let [first, second] = self.total.to_array();
-        if !(first + second + noise).is_finite() {
-            f64::INFINITY
-        } else if noise == 0.0 {
-            0.0
-        } else {
-            noise / self.size() * unit::<T>()
-        }
+        let error = noise.is_zero().select(noise, noise / self.size() * unit::<T>());
+        (self.total.re + self.total.im + noise).is_bounded().select(error, L::of(f64::INFINITY))
     }
 }

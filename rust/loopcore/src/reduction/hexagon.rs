@@ -9,7 +9,7 @@
 
 use super::{Entry, Step, Sum};
 use crate::kinematics::{CayleyInverse, Loop, Products, Rounded};
-use crate::number::{Cx, Real, fast};
+use crate::number::{Cx, Number, Real, fast};
 
 /// The five propagators besides the first whose Cayley determinant is the largest.
 pub(crate) fn best_five<T: Real>(lp: Loop<T>) -> [usize; 5] {
@@ -29,7 +29,7 @@ pub(crate) fn best_five<T: Real>(lp: Loop<T>) -> [usize; 5] {
 
 /// `Σ_k X⁻¹_jk S_k` for one row `j`.
 #[inline(always)]
-pub(super) fn row<T: Real, const D: usize, const IS_REAL: bool>(
+pub(super) fn row<T: Number, const D: usize, const IS_REAL: bool>(
     row: &[Rounded<Cx<T>>; 6],
     s: &[Entry<T>; D],
 ) -> Sum<T> {
@@ -42,7 +42,7 @@ pub(super) fn row<T: Real, const D: usize, const IS_REAL: bool>(
 
 /// The scalar integral `Σ_k X⁻¹_0k S_k - X⁻¹_00 T⁽⁰⁾`, for five points and more.
 #[inline(always)]
-pub(super) fn scalar<T: Real>(
+pub(super) fn scalar<T: Number>(
     inverse: &CayleyInverse<T>,
     subs: &[&[Entry<T>]],
     first: &Entry<T>,
@@ -59,7 +59,7 @@ pub(super) fn scalar<T: Real>(
 }
 
 /// The sources are `T⁽⁰⁾` and the `T⁽ᵏ⁾` of the `chosen` propagators.
-pub(crate) fn reduce<T: Real>(inverse: &CayleyInverse<T>, chosen: [usize; 5], step: Step<T>) {
+pub(crate) fn reduce<T: Number>(inverse: &CayleyInverse<T>, chosen: [usize; 5], step: Step<T>) {
     if inverse.is_real {
         fill::<T, true>(inverse, chosen, step)
     } else {
@@ -68,7 +68,7 @@ pub(crate) fn reduce<T: Real>(inverse: &CayleyInverse<T>, chosen: [usize; 5], st
 }
 
 #[inline(always)]
-fn fill<T: Real, const IS_REAL: bool>(inverse: &CayleyInverse<T>, chosen: [usize; 5], mut step: Step<T>) {
+fn fill<T: Number, const IS_REAL: bool>(inverse: &CayleyInverse<T>, chosen: [usize; 5], mut step: Step<T>) {
     let (layout, rank, momenta) = (step.layout, step.table.extent().full(), chosen.map(|k| k - 1));
     step.for_each_part(
         #[inline(always)]
@@ -77,11 +77,9 @@ fn fill<T: Real, const IS_REAL: bool>(inverse: &CayleyInverse<T>, chosen: [usize
             t[0] = scalar(inverse, &system.subs, &system.shifted[0], system.salt).stored(is_finite);
             for r in 1..rank + 1 {
                 Entry::clear(&mut t[layout.without_metric(r)]);
-                Entry::clear(&mut t[if is_finite { layout.with_metric(r) } else { 0..0 }]);
+                Entry::clear(&mut t[layout.with_metric(r)]);
                 let below = layout.without_metric(r - 1);
-                for i in
-                    if is_finite && r > 1 { layout.with_metric(r - 1).start } else { below.start }..below.end
-                {
+                for i in if r > 1 { layout.with_metric(r - 1).start } else { below.start }..below.end {
                     let index = &system.indices[i];
                     let mut s = [-system.shifted[i]; 5];
                     for k in 0..5 {

@@ -54,7 +54,7 @@ fn position(n: usize, a: &[u8]) -> usize {
 
 /// How far a table goes: every coefficient up to a rank, and perhaps those of the next rank that
 /// have a pair `00`. These cost little, and pentagons need them of their boxes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Extent(pub(super) u16);
 
 impl Extent {

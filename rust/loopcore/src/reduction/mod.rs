@@ -27,6 +27,7 @@ mod system;
 mod table;
 pub(crate) mod uv;
 
-pub(crate) use entry::{Entry, Gauge, Sum};
+pub(crate) use entry::{Entry, Gauge, Noise, PHASES, Sum};
+pub(crate) use layout::Index;
 pub(crate) use layout::{Extent, Layout, entry_count, max_rank};
 pub(crate) use table::{Step, Table, Tables};

@@ -11,7 +11,7 @@
 use super::hexagon::{row, scalar};
 use super::{Entry, Extent, Step, Sum};
 use crate::kinematics::CayleyInverse;
-use crate::number::Real;
+use crate::number::Number;
 
 /// The extent that the boxes need.
 pub(crate) fn box_extent(rank: usize) -> Extent {
@@ -23,12 +23,12 @@ pub(crate) fn scratch_len(len: usize) -> usize {
     5 * len
 }
 
-pub(crate) fn reduce<T: Real>(inverse: &CayleyInverse<T>, step: Step<T>) {
+pub(crate) fn reduce<T: Number>(inverse: &CayleyInverse<T>, step: Step<T>) {
     if inverse.is_real { fill::<T, true>(inverse, step) } else { fill::<T, false>(inverse, step) }
 }
 
 #[inline(always)]
-fn fill<T: Real, const IS_REAL: bool>(inverse: &CayleyInverse<T>, mut step: Step<T>) {
+fn fill<T: Number, const IS_REAL: bool>(inverse: &CayleyInverse<T>, mut step: Step<T>) {
     let (layout, rank, x) = (step.layout, step.table.extent().full(), &inverse.entries);
     step.for_each_part(
         #[inline(always)]
@@ -38,19 +38,19 @@ fn fill<T: Real, const IS_REAL: bool>(inverse: &CayleyInverse<T>, mut step: Step
             t[0] = scalar(inverse, &system.subs, &system.shifted[0], salt).stored(is_finite);
             for r in 1..rank + 1 {
                 // u[5i + j] is U_j of entry i.
-                for i in if is_finite { layout.with_metric(r) } else { 0..0 } {
+                for i in layout.with_metric(r) {
                     let s = system.all_s(i);
                     for j in 0..5 {
-                        u[5 * i + j] = row::<T, 4, IS_REAL>(&x[j], &s).finish(salt + 5 * i + j + 19);
+                        u[5 * i + j] =
+                            row::<T, 4, IS_REAL>(&x[j], &s).finish(salt + 5 * i + j + 19).stored(is_finite);
                     }
                     t[i] = Sum::of(&u[5 * i])
-                        .scaled(T::reciprocal(r).times(2.0 * system.indices[i].n as f64), i);
+                        .scaled(T::reciprocal(r).times(2.0 * system.indices[i].n as f64), i)
+                        .stored(is_finite);
                 }
                 Entry::clear(&mut t[layout.without_metric(r)]);
                 let below = layout.without_metric(r - 1);
-                for i in
-                    if is_finite && r > 1 { layout.with_metric(r - 1).start } else { below.start }..below.end
-                {
+                for i in if r > 1 { layout.with_metric(r - 1).start } else { below.start }..below.end {
                     let index = &system.indices[i];
                     let mut sums = [Sum::ZERO; 4];
                     if index.n == 0 {
@@ -65,7 +65,7 @@ fn fill<T: Real, const IS_REAL: bool>(inverse: &CayleyInverse<T>, mut step: Step
                     }
                     let mut common = -system.shifted_and_rational(i);
                     for j in 0..4 {
-                        if is_finite && index.a[j] > 0 {
+                        if index.a[j] > 0 {
                             let (traded, count) = (5 * index.trade[j] as usize, 2.0 * index.a[j] as f64);
                             common = common + u[traded + j + 1].times(count);
                             let corner = u[traded].times(-count);

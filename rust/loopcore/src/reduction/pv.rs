@@ -1,18 +1,18 @@
 //! Passarino-Veltman reduction of triangles and boxes.
 
 use super::system::System;
-use super::{Entry, Step, Sum};
+use super::{Entry, Step, Sum, uv};
 use crate::kinematics::{Gram, Products, Rounded, divisor_doubt};
-use crate::number::{Cx, Real, fast};
+use crate::number::{Cx, Number, Real, fast};
 use crate::scalar::Laurent;
 
 /// `Z⁻¹` and `-Z⁻¹f`.
-pub(crate) struct Inverse<T, const D: usize> {
+pub(crate) struct Inverse<T: Number, const D: usize> {
     matrix: [[Rounded<T>; D]; D],
     border: [Rounded<Cx<T>>; D],
 }
 
-impl<T: Real, const D: usize> Inverse<T, D> {
+impl<T: Number, const D: usize> Inverse<T, D> {
     #[inline(always)]
     pub fn new(gram: &Gram<T, D>) -> Self {
         fast!(T, {
@@ -42,9 +42,27 @@ impl<T: Real, const D: usize> Inverse<T, D> {
     }
 }
 
+/// Fills a new table with its ultraviolet pole. At rank 0 it needs no sources.
+#[inline(always)]
+pub(crate) fn fill<T: Number, const D: usize>(gram: &Gram<T, D>, scalar: &Laurent<T>, step: &mut Step<T>) {
+    fast!(T, {
+        let (table, extent) = (step.table, step.table.extent());
+        if extent.top() == 0 {
+            for part in 0..=table.poles() {
+                step.part(part)[0] = Entry::from_scalar(scalar, part, table.start(part));
+            }
+            return;
+        }
+        if table.has_uv() {
+            uv::fill(&gram.products, extent, step.uv, table.uv_salt());
+        }
+        reduce(&gram.products, &Inverse::new(gram), scalar, step);
+    });
+}
+
 /// Fills a table rank by rank: `n > 0` from row 0 of the system, `n = 0` from the other rows.
 #[inline(always)]
-pub(crate) fn reduce<T: Real, const D: usize>(
+pub(crate) fn reduce<T: Number, const D: usize>(
     products: &Products<T, D>,
     inverse: &Inverse<T, D>,
     scalar: &Laurent<T>,
@@ -57,8 +75,8 @@ pub(crate) fn reduce<T: Real, const D: usize>(
             let (system, t, _) = step.system::<D>(part);
             t[0] = Entry::from_scalar(scalar, part, system.salt);
             for rank in 1..extent.top() + 1 {
-                for i in if is_finite { layout.with_metric(rank) } else { 0..0 } {
-                    t[i] = metric(products, &system, i, t);
+                for i in layout.with_metric(rank) {
+                    t[i] = metric(products, &system, i, t).stored(is_finite);
                 }
                 if rank > extent.full() {
                     break;
@@ -79,7 +97,7 @@ pub(crate) fn reduce<T: Real, const D: usize>(
 
 /// `2 (4 - 2ε + r - D) T[n + 1; a] = T⁽⁰⁾[n; a] + 2m₀² T[n; a] + Σ f_k T[n; a + e_k]`.
 #[inline(always)]
-fn metric<T: Real, const D: usize>(
+fn metric<T: Number, const D: usize>(
     products: &Products<T, D>,
     system: &System<T, D>,
     target: usize,

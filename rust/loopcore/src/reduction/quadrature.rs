@@ -10,7 +10,7 @@ use super::bubble::{self, Bubble};
 use super::{Extent, Gauge, Layout, Tables};
 use crate::kinematics::{Edge, Loop};
 use crate::lazy::Lazy;
-use crate::number::{Cx, Real, fast};
+use crate::number::{Cx, Fork, Real, fast};
 
 /// Points of the Gauss-Legendre rule on each interval.
 const POINTS: usize = 8;
@@ -139,7 +139,7 @@ impl Quadrature {
             self.tables.clear();
             let table = self.tables.allocate(layout.len(extent), extent, 0, true);
             let mut step = self.tables.step(layout, table, &[]);
-            bubble::fill(bubble, bubble, &mut step);
+            bubble::fill(bubble, bubble, &mut step, &Fork::default());
             let entry = step.part(0)[layout.block(self.power, 0).start];
             let mut gauge = Gauge::default();
             gauge.add(&entry);

@@ -1,11 +1,11 @@
 //! Coefficients of one loop in terms of other momenta.
 
 use super::{Entry, Extent, Layout, Step, Sum};
-use crate::number::Real;
+use crate::number::Number;
 
 /// Fills the symmetric table of the only source, which counts the powers of all its Feynman
 /// parameters. It is also `T⁽⁰⁾` in the momenta of a parent, whose layout the step has.
-pub(crate) fn symmetrise<T: Real>(mut step: Step<T>) {
+pub(crate) fn symmetrise<T: Number>(mut step: Step<T>) {
     let (layout, table) = (step.layout, step.table);
     step.for_each_part(
         #[inline(always)]
@@ -17,7 +17,7 @@ pub(crate) fn symmetrise<T: Real>(mut step: Step<T>) {
 
 /// The parameters add up to one: `T[n; a + e_0] = -T[n; a] - Σ_k T[n; a + e_k]`.
 #[inline(always)]
-pub(super) fn shift<T: Real>(
+pub(super) fn shift<T: Number>(
     layout: &Layout,
     extent: Extent,
     source: &[Entry<T>],
@@ -26,9 +26,6 @@ pub(super) fn shift<T: Real>(
     salt: usize,
 ) {
     for block in layout.blocks(extent) {
-        if !is_finite && block.n > 0 {
-            continue;
-        }
         for i in block.entries.clone().rev() {
             let index = &layout.indices[i];
             out[i] = if index.a[0] == 0 {
@@ -46,7 +43,7 @@ pub(super) fn shift<T: Real>(
 }
 
 /// Copies the only source, which has the layout `from`: index `k` here is index `target[k]` there.
-pub(crate) fn permute<T: Real>(mut step: Step<T>, from: &Layout, target: &[u8], places: &mut Vec<u16>) {
+pub(crate) fn permute<T: Number>(mut step: Step<T>, from: &Layout, target: &[u8], places: &mut Vec<u16>) {
     let (layout, table) = (step.layout, step.table);
     places.clear();
     for index in &layout.indices[..layout.len(table.extent())] {

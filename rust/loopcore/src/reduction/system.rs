@@ -7,14 +7,15 @@
 //! R_0[n; a] = 2 (4 - 2ε + r - D) T[n + 1; a] - T⁽⁰⁾[n; a]
 //! ```
 //!
-//! The infrared pole obeys the same system, and vanishes for `n > 0`.
+//! The infrared pole obeys the same system, and vanishes for `n > 0`. Reductions compute those zeros all
+//! the same: only then do the pole's errors cancel in a tensor as those of the finite part do.
 
 use super::{Entry, Layout, Sum, layout::Index};
 use crate::kinematics::Products;
-use crate::number::Real;
+use crate::number::Number;
 
 /// The sources of one part. Methods name a coefficient by its place `i` in the table `t`.
-pub(super) struct System<'a, T: Real, const D: usize> {
+pub(super) struct System<'a, T: Number, const D: usize> {
     pub layout: &'a Layout,
     pub indices: &'a [Index],
     /// `T⁽⁰⁾`.
@@ -25,7 +26,7 @@ pub(super) struct System<'a, T: Real, const D: usize> {
     pub salt: usize,
 }
 
-impl<T: Real, const D: usize> System<'_, T, D> {
+impl<T: Number, const D: usize> System<'_, T, D> {
     #[inline(always)]
     pub fn s(&self, k: usize, i: usize) -> Entry<T> {
         let index = &self.indices[i];
@@ -50,7 +51,6 @@ impl<T: Real, const D: usize> System<'_, T, D> {
         let index = &self.indices[i];
         match index.a[k] {
             0 => self.subs[k][index.trade[k] as usize] - self.shifted[i],
-            _ if !self.is_finite => -self.shifted[i],
             count => t[index.trade[k] as usize].times(-2.0 * count as f64) - self.shifted[i],
         }
     }

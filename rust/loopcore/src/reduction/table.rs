@@ -3,12 +3,12 @@
 use super::system::System;
 use super::{Entry, Extent, Gauge, Layout};
 use crate::memory;
-use crate::number::{Real, fast};
+use crate::number::{Lanes, Number, fast};
 
 /// Where the parts of one integral lie: the finite part, the single infrared pole, the ultraviolet pole.
 ///
-/// Infrared poles belong to `n = 0`, and ultraviolet ones to `n + 1 ≥ D`; the other entries of those
-/// parts are arbitrary. The fields share one word: tables are passed around a great deal, and
+/// Infrared poles belong to `n = 0`, and are zero within their errors elsewhere. Ultraviolet ones belong
+/// to `n + 1 ≥ D`, and are arbitrary elsewhere. The fields share one word: tables are passed around a great deal, and
 /// copying a structure that has just been written field by field stalls the processor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Table(u64);
@@ -55,9 +55,21 @@ impl Table {
         self.start(self.poles() + 1)
     }
 
+    /// The salt of the ultraviolet pole's noise, whether or not there is an infrared one before it.
+    #[inline(always)]
+    pub fn uv_salt(self) -> usize {
+        self.start(2)
+    }
+
     /// For the remains of a scaleless integral, whose infrared pole goes with the ultraviolet one.
     pub fn with_metric_poles(self) -> Self {
         Self(self.0 | Self::HAS_METRIC_POLES)
+    }
+
+    /// The most pairs `00` of a coefficient with an infrared pole, if any has one.
+    #[inline(always)]
+    pub fn ir_pairs(self) -> Option<usize> {
+        (self.poles() > 0).then_some(if self.0 & Self::HAS_METRIC_POLES != 0 { usize::MAX } else { 0 })
     }
 
     /// Which of the finite part, the infrared pole and the ultraviolet pole a block has.
@@ -69,14 +81,14 @@ impl Table {
 }
 
 #[derive(Debug)]
-pub(crate) struct Tables<T: Real> {
+pub(crate) struct Tables<T: Number> {
     entries: Vec<Entry<T>>,
     used: usize,
     /// Stands in for the poles that a table does not have.
     zeros: Vec<Entry<T>>,
 }
 
-impl<T: Real> Tables<T> {
+impl<T: Number> Tables<T> {
     pub fn new() -> Self {
         Self { entries: Vec::new(), used: 0, zeros: Vec::new() }
     }
@@ -93,6 +105,10 @@ impl<T: Real> Tables<T> {
         self.used += stride * (1 + poles + usize::from(has_uv));
         if self.used > self.entries.len() || stride > self.zeros.len() {
             self.grow(stride);
+        }
+        if const { T::Lanes::COUNT == 1 } {
+            // The methods that have one lane only skip the poles that vanish.
+            Entry::clear(&mut self.entries[table.start(1)..table.uv_start()]);
         }
         table
     }
@@ -165,8 +181,14 @@ impl<T: Real> Tables<T> {
 
     /// The largest error of any block, with that of each rank multiplied by `weight(rank)`.
     #[inline(always)]
-    pub fn error(&self, layout: &Layout, table: Table, extent: Extent, weight: impl Fn(usize) -> f64) -> f64 {
-        let mut worst = 0.0;
+    pub fn error(
+        &self,
+        layout: &Layout,
+        table: Table,
+        extent: Extent,
+        weight: impl Fn(usize) -> f64,
+    ) -> T::Lanes {
+        let mut worst = T::Lanes::ZEROS;
         for block in layout.blocks(extent) {
             let mut gauge = Gauge::default();
             let mut present = table.parts(layout.momenta, block.n);
@@ -180,14 +202,14 @@ impl<T: Real> Tables<T> {
                 }
             }
             let error = gauge.error::<T>() * weight(block.rank);
-            worst = if error > worst { error } else { worst };
+            worst = error.larger(worst);
         }
         worst
     }
 }
 
 /// A table that is being filled.
-pub(crate) struct Step<'a, T: Real> {
+pub(crate) struct Step<'a, T: Number> {
     pub layout: &'static Layout,
     pub table: Table,
     /// What it is made from. For a reduction: `T⁽⁰⁾` in the momenta of the parent, then the `T⁽ᵏ⁾`.
@@ -200,7 +222,7 @@ pub(crate) struct Step<'a, T: Real> {
     pub scratch: &'a mut [Entry<T>],
 }
 
-impl<'a, T: Real> Step<'a, T> {
+impl<'a, T: Number> Step<'a, T> {
     #[inline(always)]
     pub fn source(&self, k: usize, part: usize) -> &'a [Entry<T>] {
         let table = self.sources[k];

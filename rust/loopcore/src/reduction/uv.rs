@@ -2,7 +2,7 @@
 
 use super::{Entry, Extent, Layout, Sum};
 use crate::kinematics::Products;
-use crate::number::{Cx, Real};
+use crate::number::{Cx, Number};
 use crate::scalar::Ball;
 
 /// Whether a table with `momenta` momenta has an ultraviolet pole.
@@ -18,7 +18,7 @@ pub(crate) fn is_present(momenta: usize, extent: Extent) -> bool {
 /// 4 (n + 2 - D) U[n + 1; a] = 2m₀² U[n; a] + 2 Σ f_k U[n; a + e_k] + Σ Z_kl U[n; a + e_k + e_l]
 /// ```
 #[inline(always)]
-pub(crate) fn fill<T: Real, const D: usize>(
+pub(crate) fn fill<T: Number, const D: usize>(
     products: &Products<T, D>,
     extent: Extent,
     uv: &mut [Entry<T>],
@@ -51,7 +51,7 @@ pub(crate) fn fill<T: Real, const D: usize>(
 
 /// `U[D - 1; a]`, from the one with an index less.
 #[inline(always)]
-pub(crate) fn logarithmic<T: Real>(layout: &Layout, i: usize, uv: &[Entry<T>]) -> T {
+pub(crate) fn logarithmic<T: Number>(layout: &Layout, i: usize, uv: &[Entry<T>]) -> T {
     let (index, d) = (&layout.indices[i], layout.momenta);
     let k = index.first as usize;
     match index.degree() {

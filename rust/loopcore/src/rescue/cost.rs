@@ -6,7 +6,7 @@ use super::demand::Demand;
 use super::engine::Context;
 use super::forecast::{Plan, pv_loss};
 use crate::kinematics::{Gram, NodeId, Point};
-use crate::number::{Dd, Real, Wide};
+use crate::number::{Dd, Number, Real, Wide};
 use crate::reduction::{Extent, Layout};
 use crate::tensor::component_count;
 

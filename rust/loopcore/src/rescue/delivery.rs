@@ -3,21 +3,13 @@
 use super::cost;
 use super::demand::{Demand, Solution};
 use super::engine::{Context, Engine};
-use super::output::{Output, Request};
+use super::output::Request;
 use super::{Method, Report};
-use crate::kinematics::{Graph, MAX_POINTS, Offsets, mismatch, reconcile};
+use crate::kinematics::{Agreement, Graph, MAX_POINTS, Offsets, mismatch, reconcile};
 use crate::memory;
 use crate::number::{Cx, Real, fast};
+use crate::output::{MARGIN, Output};
 use crate::reduction::{Entry, Extent, Layout, Table, uv};
-
-/// The estimate aims this far below the tolerance, so that a true error which exceeds the estimate
-/// still meets the tolerance.
-const MARGIN: f64 = 0.7;
-
-/// The relative error of an offset that has not been reconciled: at least some roundings, or else a
-/// multiple of the least move that would mend one invariant.
-const ROUNDINGS_PER_INDEX: f64 = 3.0;
-const MISMATCH_PER_INDEX: f64 = 4.0;
 
 /// The momenta in the event's units.
 fn offsets<T: Real>(cx: &Context, momenta: &[[f64; 4]]) -> Offsets<T> {
@@ -66,14 +58,12 @@ impl<T: Real> Engine<T> {
             return self.attempt(cx, request, Some((&given, 0.0)), out);
         }
         if T::BITS <= 64 {
-            let mismatch =
-                (MISMATCH_PER_INDEX * request.agreement.mismatch).max(ROUNDINGS_PER_INDEX * T::EPS);
-            return self.attempt(cx, request, Some((&given, mismatch)), out);
+            return self.attempt(cx, request, Some((&given, request.agreement.error_per_index())), out);
         }
         let mut moved = given;
         cx.spend::<T>(cost::reconciliation(lp.n()));
         let Some(reconciled) = reconcile(lp, &mut moved) else {
-            let mismatch = MISMATCH_PER_INDEX * mismatch(lp, &given);
+            let mismatch = Agreement::PER_INDEX * mismatch(lp, &given);
             return self.attempt(cx, request, Some((&given, mismatch)), out);
         };
         let (graph, id) = Graph::single(lp.n());

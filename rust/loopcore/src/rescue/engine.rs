@@ -5,11 +5,11 @@ use super::cost;
 use super::demand::{Best, Demand, Solution};
 use super::kept::Kept;
 use super::ladder::NextRung;
-use super::output::Scale;
 use super::{Method, Precision};
 use crate::kinematics::{Graph, Input, Loop, NodeId, Point};
 use crate::memory;
 use crate::number::{Real, fast};
+use crate::output::Writer;
 use crate::reduction::{Entry, Extent, Layout, Table, Tables, relabel};
 use crate::scalar::{Ball, Laurent, scalar_integral};
 use crate::tensor::Assembler;
@@ -86,7 +86,7 @@ impl Known {
 
 /// What is known of one node. Each part is valid while its epoch is the current one.
 #[derive(Clone)]
-struct State<T> {
+struct State<T: Real> {
     epoch: u64,
     latest: Known,
     /// Parents take turns in asking for high ranks and for many digits.
@@ -104,9 +104,8 @@ pub(super) struct Engine<T: Real> {
     /// For a loop whose input has been moved to be consistent.
     pub twin: Option<Box<Engine<T>>>,
     pub places: Vec<u16>,
-    pub double_poles: Vec<Entry<T>>,
     pub assembler: Assembler<T>,
-    pub scale: Scale<T>,
+    pub writer: Writer<T>,
     pub kept: Kept,
 }
 
@@ -130,9 +129,8 @@ impl<T: Real> Engine<T> {
             next: NextRung::default(),
             twin: None,
             places: Vec::new(),
-            double_poles: Vec::new(),
             assembler: Assembler::new(),
-            scale: Scale::new(),
+            writer: Writer::new(),
             kept: Kept::default(),
         }
     }

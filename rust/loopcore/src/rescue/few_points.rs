@@ -5,7 +5,7 @@ use super::cost;
 use super::demand::{Best, Demand};
 use super::engine::{Context, Engine};
 use crate::kinematics::{Edge, Logged, Loop, NodeId};
-use crate::number::{Real, fast};
+use crate::number::{Fork, Real, fast};
 use crate::reduction::bubble::{self, Bubble};
 use crate::reduction::{Extent, Layout, Table, derivative};
 
@@ -58,7 +58,7 @@ impl<T: Real> Engine<T> {
             let bubble = small.as_ref().map_or(hard, |(edge, [m0, m1])| Bubble { masses: [m0, m1], edge });
             let table =
                 self.tables.allocate(layout.len(extent), extent, usize::from(bubble.is_scaleless()), true);
-            bubble::fill(hard, bubble, &mut self.tables.step(layout, table, &[]));
+            bubble::fill(hard, bubble, &mut self.tables.step(layout, table, &[]), &Fork::default());
             self.remember_table(id, table);
             cx.spend::<T>(cost::bubble::<T>(extent));
             table

@@ -2,8 +2,8 @@
 
 use num_complex::Complex64;
 
-use super::Output;
 use crate::memory;
+use crate::output::Output;
 
 #[derive(Default)]
 pub(super) struct Kept {
@@ -22,9 +22,7 @@ impl Kept {
         }
         self.error.clear();
         self.error.extend_from_slice(out.error);
-        // Pages of poles that are zero stay untouched.
-        let poles = out.uv.iter_mut().chain(&mut *out.ir1).chain(&mut *out.ir2);
-        poles.filter(|pole| **pole != Complex64::ZERO).for_each(|pole| *pole = Complex64::ZERO);
+        out.clear_poles();
     }
 
     /// Puts the kept result back if the new one is worse, and says so. One without a safe digit

@@ -9,7 +9,7 @@ use super::cost;
 use super::demand::{Demand, Solution};
 use super::engine::{Context, Engine};
 use crate::kinematics::{Graph, NodeId, pairs};
-use crate::number::Real;
+use crate::number::{Number, Real};
 use crate::reduction::{Entry, Layout, Table, Tables};
 
 /// The engine of the next precision, made when it is first needed. Its type is erased because the

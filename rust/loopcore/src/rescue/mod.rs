@@ -17,7 +17,6 @@ mod output;
 mod settings;
 mod solver;
 
-pub(crate) use output::Output;
 pub use settings::{Method, Precision};
 pub(crate) use settings::{Report, Settings};
 pub(crate) use solver::{Integral, Solver};

@@ -5,20 +5,15 @@ use num_complex::Complex64;
 use super::budget::Budget;
 use super::engine::{Context, Engine};
 use super::kept::Kept;
-use super::output::{Output, Request};
+use super::output::Request;
 use super::{Method, Precision, Report, Settings, cost};
-use crate::kinematics::rounding::{EXACTING_TOLERANCE, LandauEffects, threshold_effect};
-use crate::kinematics::{Agreement, Derived, Graph, Input, Momentum, NodeId};
+use crate::kinematics::rounding::{EXACTING_TOLERANCE, LandauEffects, ROUNDING_SHARE, threshold_effect};
+use crate::kinematics::{Agreement, Graph, Input, Momentum, NodeId};
 use crate::memory;
-
-/// Beyond this ratio of scales, about 1e45, products in the scalar integrals leave the range of a double.
-const NATIVE_BINADES: u32 = 150;
+use crate::output::{Block, Form, Output};
 
 /// From this estimate on, not even the first digit is safe.
 pub(super) const NO_DIGITS: f64 = 0.03;
-
-/// The part of the tolerance that the rounding of derived invariants may take.
-const ROUNDING_SHARE: f64 = 0.25;
 
 /// The most memory that is kept for the next point.
 const KEPT_BYTES: usize = 16 << 20;
@@ -36,6 +31,8 @@ pub(crate) struct Integral<'a> {
     pub agreement: Agreement,
     /// Whether the derivatives of a bubble's coefficients are wanted.
     pub is_derivative: bool,
+    /// Whether the output has the result of [`Method::Auto`] already.
+    pub is_solved: bool,
 }
 
 /// One rescue system with its tables, and what it may still spend on the point.
@@ -107,15 +104,15 @@ impl Solver {
     pub fn load_derived(
         &mut self,
         graph: &Graph,
-        derived: &Derived,
+        (invariants, low_words): (&[f64], &[f64]),
         masses2: &[Complex64],
         settings: &Settings,
     ) {
-        self.load(&derived.invariants, masses2, settings);
-        if derived.low_words.iter().any(|&word| word != 0.0) {
-            self.input.low_words.extend_from_slice(&derived.low_words);
+        self.load(invariants, masses2, settings);
+        if low_words.iter().any(|&word| word != 0.0) {
+            self.input.low_words.extend_from_slice(low_words);
             self.rounding =
-                threshold_effect(graph, &self.input.invariants, &derived.low_words, &self.input.masses);
+                threshold_effect(graph, &self.input.invariants, low_words, &self.input.masses, &[]);
             let matter =
                 self.tolerance < EXACTING_TOLERANCE || self.rounding > ROUNDING_SHARE * self.tolerance;
             self.input.uses_low_words = match self.precision {
@@ -151,14 +148,14 @@ impl Solver {
             out.fill_nan();
         }
         let mut rounding = 0.0;
-        if !self.input.low_words.is_empty() && !self.input.uses_low_words {
+        if !self.input.low_words.is_empty() && !self.input.uses_low_words && !integral.is_solved {
             rounding = self.rounding;
             if report.precision > Precision::Double {
                 rounding += self.landau.of(integral.graph, integral.node, &self.input, self.epoch);
             }
             if rounding > ROUNDING_SHARE * self.tolerance && self.precision == Precision::Auto {
                 (self.input.uses_low_words, self.epoch, rounding) = (true, self.epoch + 1, 0.0);
-                [&mut *out.uv, out.ir1, out.ir2].into_iter().for_each(|pole| pole.fill(Complex64::ZERO));
+                out.clear_poles();
                 report = self.run_systems(integral, must_stop, &mut out);
                 if out.error[0] == f64::INFINITY {
                     out.fill_nan();
@@ -175,7 +172,7 @@ impl Solver {
     }
 
     fn run_systems(&mut self, integral: &Integral, must_stop: &dyn Fn() -> bool, out: &mut Output) -> Report {
-        let &Integral { graph, node: id, rank, mu2, momenta, agreement, is_derivative } = integral;
+        let &Integral { graph, node: id, rank, mu2, momenta, agreement, is_derivative, is_solved } = integral;
         let request = Request { id, rank, mu2, momenta, agreement, tolerance: self.tolerance };
         let n = graph.node(id).n;
         let cx = Context {
@@ -192,10 +189,14 @@ impl Solver {
             is_tensor: momenta.is_some(),
         };
         let report = Report { method: Method::ClosedForm, precision: self.precision.max(Precision::Double) };
-        let in_range = self.input.binades <= NATIVE_BINADES;
+        let in_range = self.input.span.is_native();
         let momenta_are_finite =
             momenta.is_none_or(|momenta| momenta.as_flattened().iter().all(|x| x.is_finite()));
-        if !(self.input.is_finite && mu2.is_finite() && momenta_are_finite && (in_range || cx.may_widen)) {
+        if !(self.input.span.is_finite()
+            && mu2.is_finite()
+            && momenta_are_finite
+            && (in_range || cx.may_widen))
+        {
             out.fill_nan();
             return report;
         }
@@ -212,7 +213,8 @@ impl Solver {
         if self.method == Method::Checked {
             return run(&mut self.checked.engine, start, &checked, &request, out);
         }
-        let mut report = run(&mut self.auto.engine, start, &cx, &request, out);
+        let mut report =
+            if is_solved { report } else { run(&mut self.auto.engine, start, &cx, &request, out) };
         if self.method == Method::Both {
             let mut second = self.spare.room(out);
             let other = run(&mut self.checked.engine, start, &checked, &request, &mut second);
@@ -245,7 +247,16 @@ fn run(
 
 /// Raises the error of each rank to the difference between two results.
 fn fold_difference(n: usize, request: &Request, second: &Output, out: &mut Output) {
-    request.for_each_block(n, |rank, _, entries| {
+    let is_tensor = request.momenta.is_some();
+    let form = Form {
+        points: n,
+        rank: request.rank,
+        is_tensor,
+        is_derivative: false,
+        ir_pairs: None,
+        has_uv: false,
+    };
+    form.blocks().for_each(|Block { rank, entries, .. }| {
         let (mut gap, mut size) = (0.0, 0.0);
         let parts = [
             (&*out.finite, &*second.finite),

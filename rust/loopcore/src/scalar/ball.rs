@@ -3,38 +3,42 @@
 use std::ops::{Add, Mul, Neg, Sub};
 
 use crate::kinematics::{Edge, Logged, divisor_doubt};
-use crate::number::{Cx, Real, inline_up_to};
+use crate::number::{Choose, Cx, Lanes, Mask, MaskOf, Number, inline_up_to};
 
-/// The typical error of one rounding, in units of [`Real::EPS`]. Errors add linearly below, which
+/// The typical error of one rounding, in units of [`Number::EPS`]. Errors add linearly below, which
 /// makes up for taking less than the worst case.
 const ROUNDING: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Ball<T> {
+pub(crate) struct Ball<T: Number> {
     pub value: Cx<T>,
-    /// The absolute error in units of [`Real::EPS`].
-    pub radius: f64,
+    /// The absolute error in units of [`Number::EPS`].
+    pub radius: T::Lanes,
 }
 
-impl<T: Real> Ball<T> {
+impl<T: Number> Ball<T> {
     pub const ZERO: Self = Self::exact(Cx::ZERO);
     pub const ONE: Self = Self::exact(Cx::ONE);
-    pub const UNKNOWN: Self = Self { value: Cx::ZERO, radius: f64::INFINITY };
+
+    #[inline(always)]
+    pub fn unknown() -> Self {
+        Self { value: Cx::ZERO, radius: Lanes::of(f64::INFINITY) }
+    }
 
     #[inline(always)]
     pub const fn exact(value: Cx<T>) -> Self {
-        Self { value, radius: 0.0 }
+        Self { value, radius: Lanes::ZEROS }
     }
 
     #[inline(always)]
     pub fn rounded(value: Cx<T>) -> Self {
-        Self::after(value, 0.0)
+        Self { value, radius: value.size() * ROUNDING }
     }
 
     /// The result of an operation whose operands contribute `inherited`.
     #[inline(always)]
-    pub fn after(value: Cx<T>, inherited: f64) -> Self {
-        Self { value, radius: inherited + ROUNDING * value.size() }
+    pub fn after(value: Cx<T>, inherited: T::Lanes) -> Self {
+        Self { value, radius: value.size().fma(Lanes::of(ROUNDING), inherited) }
     }
 
     #[inline(always)]
@@ -59,13 +63,13 @@ impl<T: Real> Ball<T> {
     /// `weight · π²/6`.
     #[inline(always)]
     pub fn zeta2(weight: f64) -> Self {
-        Self::rounded(Cx::real((T::pi() * T::pi() * T::reciprocal(6)).times(weight)))
+        Self::rounded(Cx::real(T::zeta2().times(weight)))
     }
 
     /// The relative error; zero for zero, which callers treat apart.
     #[inline(always)]
-    pub fn doubt(self) -> f64 {
-        if self.value.is_zero() { 0.0 } else { self.radius / self.value.size() }
+    pub fn doubt(self) -> T::Lanes {
+        self.value.is_zero().select(Lanes::ZEROS, self.radius / self.value.size())
     }
 
     #[inline(always)]
@@ -79,14 +83,18 @@ impl<T: Real> Ball<T> {
         Self { value: self.value.times(x), radius: self.radius * x.abs() }
     }
 
+    /// With the sign changed where the condition holds.
+    #[inline(always)]
+    pub fn flipped(self, condition: MaskOf<T>) -> Self {
+        Self { value: self.value.flipped(condition), ..self }
+    }
+
     #[inline(always)]
     pub fn recip(self) -> Self {
         inline_up_to!(64, T, {
             let value = self.value.recip();
-            Self::after(
-                value,
-                value.size() * (divisor_doubt::<T>(self.radius / self.value.size()) + ROUNDING),
-            )
+            let doubt = divisor_doubt::<T>(self.radius / self.value.size());
+            Self { value, radius: value.size() * (doubt + 2.0 * ROUNDING) }
         })
     }
 
@@ -94,7 +102,7 @@ impl<T: Real> Ball<T> {
     pub fn sqrt(self) -> Self {
         inline_up_to!(64, T, {
             let value = self.value.sqrt();
-            Self::after(value, 0.5 * value.size() * (self.radius / self.value.size()))
+            Self::after(value, value.size() * (self.radius / self.value.size()) * 0.5)
         })
     }
 
@@ -102,31 +110,36 @@ impl<T: Real> Ball<T> {
     #[inline(always)]
     pub fn discriminant_root(a: Self, h: Self, c: Self) -> Self {
         let root = (h * h - a * c).sqrt();
-        if (h.value * root.value.conj()).re.is_negative() { -root } else { root }
+        root.flipped((h.value * root.value.conj()).re.is_negative())
     }
 
     /// The number moved by its own error in the direction `-i · direction`, unless it is zero. That
     /// settles the side of a cut where rounding has hidden it, and is harmless elsewhere.
     #[inline(always)]
     pub fn lowered(self, direction: Cx<T>) -> Self {
-        let step = direction.times(self.radius / direction.size()).times(2.0 * T::EPS);
-        if self.value.is_zero() {
-            self
-        } else {
-            Self { value: self.value + Cx::new(step.im, -step.re), radius: 2.0 * self.radius }
-        }
+        let step = direction.by(self.radius / direction.size()).times(2.0 * T::EPS);
+        self.value
+            .is_zero()
+            .select(self, Self { value: self.value - step.turned(), radius: self.radius * 2.0 })
     }
 }
 
-impl<T: Real> From<&Logged<T>> for Ball<T> {
+impl<T: Number> Choose<MaskOf<T>> for Ball<T> {
+    #[inline(always)]
+    fn choose(mask: MaskOf<T>, yes: Self, no: Self) -> Self {
+        Self { value: mask.select(yes.value, no.value), radius: mask.select(yes.radius, no.radius) }
+    }
+}
+
+impl<T: Number> From<&Logged<T>> for Ball<T> {
     #[inline(always)]
     fn from(x: &Logged<T>) -> Self {
         // The part of `doubt` that is not the logarithm's.
-        Self { value: x.value, radius: x.value.size() * (x.doubt - 0.25 * x.ln.size()).max(0.0) }
+        Self { value: x.value, radius: x.value.size() * (x.doubt - x.ln.size() * 0.25).larger(Lanes::ZEROS) }
     }
 }
 
-impl<T: Real> Add for Ball<T> {
+impl<T: Number> Add for Ball<T> {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
@@ -134,7 +147,7 @@ impl<T: Real> Add for Ball<T> {
     }
 }
 
-impl<T: Real> Sub for Ball<T> {
+impl<T: Number> Sub for Ball<T> {
     type Output = Self;
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
@@ -142,7 +155,7 @@ impl<T: Real> Sub for Ball<T> {
     }
 }
 
-impl<T: Real> Neg for Ball<T> {
+impl<T: Number> Neg for Ball<T> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
@@ -150,16 +163,14 @@ impl<T: Real> Neg for Ball<T> {
     }
 }
 
-impl<T: Real> Mul for Ball<T> {
+impl<T: Number> Mul for Ball<T> {
     type Output = Self;
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
         inline_up_to!(64, T, {
             let (a, b) = (self.value.size(), other.value.size());
-            Self {
-                value: self.value * other.value,
-                radius: a * other.radius + b * (self.radius + ROUNDING * a),
-            }
+            let radius = a.fma(other.radius, b * a.fma(Lanes::of(ROUNDING), self.radius));
+            Self { value: self.value * other.value, radius }
         })
     }
 }

@@ -2,43 +2,53 @@
 
 use super::face::ROTATIONS;
 use super::half_line::{Numerator, Terms};
-use super::{Ball, Laurent, added, double_pole, scaled};
-use crate::kinematics::{Logged, Loop};
-use crate::number::{Cx, Real, fast};
+use super::{Ball, Laurent, Polygon, added, double_pole, scaled};
+use crate::kinematics::Logged;
+use crate::number::{Cx, Number, fast};
 
 /// `None` if the triangle is finite.
 #[inline(always)]
-pub(super) fn singular<T: Real>(lp: Loop<T>, v: [usize; 3]) -> Option<Laurent<T>> {
+pub(super) fn singular<T: Number>(lp: &Polygon<T>, v: [usize; 3]) -> Option<Laurent<T>> {
     if let Some(order) = collinear_order(lp, v) {
         return Some(collinear(lp, order));
     }
-    soft_order(lp, v).map(|order| soft(lp, order))
+    Some(soft(lp, soft_order(lp, v)?))
 }
 
 /// The propagators with a collinear pair first.
 #[inline(always)]
-pub(super) fn collinear_order<T: Real>(lp: Loop<T>, v: [usize; 3]) -> Option<[usize; 3]> {
-    ROTATIONS.into_iter().find(|&[a, b, _]| lp.is_collinear(v[a], v[b])).map(|[a, b, c]| [v[a], v[b], v[c]])
+pub(super) fn collinear_order<T: Number>(lp: &Polygon<T>, v: [usize; 3]) -> Option<[usize; 3]> {
+    for [a, b, c] in ROTATIONS {
+        if lp.is_collinear(v[a], v[b]) {
+            return Some([v[a], v[b], v[c]]);
+        }
+    }
+    None
 }
 
 /// The propagators with a soft one first.
 #[inline(always)]
-pub(super) fn soft_order<T: Real>(lp: Loop<T>, v: [usize; 3]) -> Option<[usize; 3]> {
-    ROTATIONS.into_iter().find(|&[a, b, c]| lp.is_soft(v[a], v[b], v[c])).map(|[a, b, c]| [v[a], v[b], v[c]])
+pub(super) fn soft_order<T: Number>(lp: &Polygon<T>, v: [usize; 3]) -> Option<[usize; 3]> {
+    for [a, b, c] in ROTATIONS {
+        if lp.is_soft(v[a], v[b], v[c]) {
+            return Some([v[a], v[b], v[c]]);
+        }
+    }
+    None
 }
 
 /// `C0 = (J(b) - J(a)) / (ε (b - a))` with `a = 2Y_ik`, `b = 2Y_jk`, `m² = m_k²`,
 /// `J(a) = a^-ε (-1/ε + ε Li₂(1 - m²/a))` and `J(0) = -(m²)^-ε / (2ε)`.
-fn collinear<T: Real>(lp: Loop<T>, [i, j, k]: [usize; 3]) -> Laurent<T> {
+fn collinear<T: Number>(lp: &Polygon<T>, [i, j, k]: [usize; 3]) -> Laurent<T> {
     fast!(T, {
         let mass = lp.mass(k);
         let mut sum = Terms::new();
         let mut series = [Ball::ZERO; 3];
         for (sign, edge) in [(-1.0, lp.edge(i, k)), (1.0, lp.edge(j, k))] {
-            if !edge.q.is_zero() {
+            if !lp.vanishes(&edge.q) {
                 series = added(series, double_pole(-sign, Ball::ln_of(&edge.q)));
                 sum.dilog(sign, mass.over(&edge.q));
-            } else if !mass.is_zero() {
+            } else if !lp.vanishes(mass) {
                 series = added(series, double_pole(-0.5 * sign, Ball::ln_of(mass)));
             }
         }
@@ -49,17 +59,17 @@ fn collinear<T: Real>(lp: Loop<T>, [i, j, k]: [usize; 3]) -> Laurent<T> {
 }
 
 /// `C0 = 1/(2ε) ∫ G^(-1-ε)`, where `G` is the polynomial of the two massive propagators.
-fn soft<T: Real>(lp: Loop<T>, [_, i, j]: [usize; 3]) -> Laurent<T> {
+fn soft<T: Number>(lp: &Polygon<T>, [_, i, j]: [usize; 3]) -> Laurent<T> {
     fast!(T, {
         let (edge, first) = (lp.edge(i, j), lp.mass(i));
-        if edge.p.is_zero() && edge.s.is_zero() {
+        if lp.takes(edge.p.is_zero() & edge.s.is_zero()) {
             // No recoil: G is the squared mass.
             return scaled(
                 [-Ball::ln_of(first), Ball::ONE, Ball::ZERO],
                 Ball::from(first).recip().times(0.5),
             );
         }
-        let mut numerator = Numerator::new();
+        let mut numerator = Numerator::new(lp.fork);
         numerator.quadratic(-0.5, first, &edge.q, lp.mass(j));
         numerator.linear(1.0, &Logged::ONE, &Logged::ONE);
         let [logarithms, plain] = over_edge(lp, i, j, &numerator);
@@ -69,7 +79,12 @@ fn soft<T: Real>(lp: Loop<T>, [_, i, j]: [usize; 3]) -> Laurent<T> {
 
 /// `∫ dy N(y)/G(y)` and `∫ dy/G(y)` for the polynomial `G` of a massive edge, with `y = x_i/x_j`.
 #[inline(always)]
-pub(super) fn over_edge<T: Real>(lp: Loop<T>, i: usize, j: usize, numerator: &Numerator<T>) -> [Ball<T>; 2] {
+pub(super) fn over_edge<T: Number>(
+    lp: &Polygon<T>,
+    i: usize,
+    j: usize,
+    numerator: &Numerator<T>,
+) -> [Ball<T>; 2] {
     let edge = lp.edge(i, j);
     let (near, far) = (edge.q.over(lp.mass(j)), lp.mass(i).over(&edge.q));
     let mut sum = Terms::new();

@@ -7,9 +7,9 @@ use super::c0_singular::over_edge;
 use super::d0_massless::massless;
 use super::face::{ROTATIONS, without};
 use super::half_line::{Numerator, Terms};
-use super::{Ball, Laurent, added, double_pole, finite, scaled};
-use crate::kinematics::{Logged, Loop};
-use crate::number::{Real, fast};
+use super::{Ball, Laurent, Polygon, added, double_pole, finite, scaled};
+use crate::kinematics::Logged;
+use crate::number::{Number, fast};
 
 /// Each edge, followed by the opposite one.
 const EDGES: [[usize; 4]; 6] =
@@ -17,15 +17,32 @@ const EDGES: [[usize; 4]; 6] =
 
 /// `None` if the box is finite.
 #[inline(always)]
-pub(super) fn singular<T: Real>(lp: Loop<T>) -> Option<Laurent<T>> {
-    if let Some(order) = EDGES.into_iter().find(|&[i, j, ..]| lp.is_collinear(i, j)) {
-        return Some(collinear(lp, order));
+pub(super) fn singular<T: Number>(lp: &Polygon<T>) -> Option<Laurent<T>> {
+    for order @ [i, j, ..] in EDGES {
+        if lp.is_collinear(i, j) {
+            return Some(collinear(lp, order));
+        }
     }
-    (0..4).filter(|&s| lp.mass(s).is_zero()).find_map(|s| {
-        let v = without(s);
-        let [a, b, c] = ROTATIONS.into_iter().find(|&[a, b, _]| lp.is_soft(s, v[a], v[b]))?;
-        Some(soft(lp, [s, v[a], v[b], v[c]]))
-    })
+    for s in 0..4 {
+        if lp.vanishes(lp.mass(s))
+            && let Some([i, j, o]) = on_shell_pair(lp, s)
+        {
+            return Some(soft(lp, [s, i, j, o]));
+        }
+    }
+    None
+}
+
+/// The propagators other than `s`, with two that make it soft first.
+#[inline(always)]
+fn on_shell_pair<T: Number>(lp: &Polygon<T>, s: usize) -> Option<[usize; 3]> {
+    let v = without(s);
+    for [a, b, c] in ROTATIONS {
+        if lp.is_soft(s, v[a], v[b]) {
+            return Some([v[a], v[b], v[c]]);
+        }
+    }
+    None
 }
 
 /// `F = x_i A + x_j B + H`, where `A`, `B` and `H` depend on `y = x_k/x_l` only:
@@ -34,20 +51,21 @@ pub(super) fn singular<T: Real>(lp: Loop<T>) -> Option<Laurent<T>> {
 ///
 /// Where `A` or `B` vanishes at an end of the range it is kept infinitesimal, and [`soft_end`] puts
 /// that right.
-fn collinear<T: Real>(lp: Loop<T>, [i, j, k, l]: [usize; 4]) -> Laurent<T> {
+fn collinear<T: Number>(lp: &Polygon<T>, [i, j, k, l]: [usize; 4]) -> Laurent<T> {
     fast!(T, {
-        let (k, l) = if lp.edge(i, k).q.is_zero() || lp.edge(j, l).q.is_zero() { (l, k) } else { (k, l) };
+        let (k, l) =
+            if lp.takes(lp.edge(i, k).q.is_zero() | lp.edge(j, l).q.is_zero()) { (l, k) } else { (k, l) };
         let (ak, al, bk, bl) = (&lp.edge(i, k).q, &lp.edge(i, l).q, &lp.edge(j, k).q, &lp.edge(j, l).q);
-        if ak.is_zero() || bl.is_zero() {
-            return finite(Ball::UNKNOWN);
+        if lp.takes(ak.is_zero() | bl.is_zero()) {
+            return finite(Ball::unknown());
         }
-        if lp.mass(k).is_zero() && lp.mass(l).is_zero() {
-            return massless([bl, ak, al, bk, &lp.edge(k, l).q]);
+        if lp.takes(lp.mass(k).is_zero() & lp.mass(l).is_zero()) {
+            return massless([bl, ak, al, bk, &lp.edge(k, l).q], lp.fork);
         }
         let det = Ball::from(ak) * Ball::from(bl) - Ball::from(al) * Ball::from(bk);
         let (near, far) = (al.or_infinitesimal(), bk.or_infinitesimal());
         let (first, second) = (ak.over(&near), far.over(bl));
-        let mut numerator = Numerator::new();
+        let mut numerator = Numerator::new(lp.fork);
         numerator.linear(-2.0, &far, bl);
         numerator.quadratic(1.0, lp.mass(k), &lp.edge(k, l).q, lp.mass(l));
         let mut sum = Terms::new();
@@ -56,10 +74,10 @@ fn collinear<T: Real>(lp: Loop<T>, [i, j, k, l]: [usize; 4]) -> Laurent<T> {
         sum.dilog(-2.0, far.over(ak));
         sum.dilog(2.0, bl.over(&near));
         let mut series = [Ball::ZERO, Ball::ln_of(&second) - Ball::ln_of(&first), Ball::ZERO];
-        if al.is_zero() {
+        if lp.vanishes(al) {
             series = added(series, soft_end(lp, [l, k], ak, &mut sum));
         }
-        if bk.is_zero() {
+        if lp.vanishes(bk) {
             series = added(series, soft_end(lp, [k, l], bl, &mut sum));
         }
         sum.add(series[0]);
@@ -71,16 +89,16 @@ fn collinear<T: Real>(lp: Loop<T>, [i, j, k, l]: [usize; 4]) -> Laurent<T> {
 /// The exact integral over the end where `x_other → 0` and the linear form goes like `slope · y`,
 /// minus what [`collinear`] took for it. It depends on the first term of `H` there.
 #[inline(always)]
-fn soft_end<T: Real>(
-    lp: Loop<T>,
+fn soft_end<T: Number>(
+    lp: &Polygon<T>,
     [end, other]: [usize; 2],
     slope: &Logged<T>,
     sum: &mut Terms<T>,
 ) -> Laurent<T> {
     let mixed = &lp.edge(end, other).q;
-    let (series, constant) = if !lp.mass(end).is_zero() {
+    let (series, constant) = if !lp.vanishes(lp.mass(end)) {
         (double_pole(0.5, -Ball::ln_of(lp.mass(end))), 1.0)
-    } else if !mixed.is_zero() {
+    } else if !lp.vanishes(mixed) {
         let ratio = mixed.over(slope);
         sum.dilog(-2.0, ratio);
         let ln = Ball::ln_of(&ratio);
@@ -94,14 +112,14 @@ fn soft_end<T: Real>(
 }
 
 /// Propagator `s` is soft between the massive `i` and `j`, and `o` lies opposite.
-fn soft<T: Real>(lp: Loop<T>, [s, i, j, o]: [usize; 4]) -> Laurent<T> {
+fn soft<T: Number>(lp: &Polygon<T>, [s, i, j, o]: [usize; 4]) -> Laurent<T> {
     fast!(T, {
         let across = &lp.edge(s, o).q;
         let (first, second, opposite) = (&lp.edge(o, i).q, &lp.edge(o, j).q, lp.mass(o));
-        let series = if opposite.is_zero() {
+        let series = if lp.vanishes(opposite) {
             // ∫ dy (-1/(2ε) + ln 2Y_so + ½ ln H - ln(2Y_oi y + 2Y_oj)) / H, or with two soft
             // propagators ∫ dy (-1/ε + ln 2Y_so) / H.
-            let mut numerator = Numerator::new();
+            let mut numerator = Numerator::new(lp.fork);
             numerator.constant(1.0, across);
             let twice = lp.is_soft(o, i, j);
             if !twice {

@@ -11,10 +11,11 @@ use arrayvec::ArrayVec;
 
 use super::Ball;
 use crate::kinematics::Logged;
-use crate::number::{Cx, Dilog, Real, fast};
+use crate::number::{Cx, Dilog, DilogSum, Fork, Lanes, Mask, MaskOf, Number, fast};
 
 /// `N(y)`: a sum of logarithms of polynomials that stay in the lower half-plane.
-pub(super) struct Numerator<T> {
+pub(super) struct Numerator<'a, T: Number> {
+    fork: &'a Fork,
     constant: Ball<T>,
     roots: ArrayVec<(Logged<T>, f64), 8>,
     /// The weight of `ln y`.
@@ -23,10 +24,10 @@ pub(super) struct Numerator<T> {
     degree: f64,
 }
 
-impl<T: Real> Numerator<T> {
+impl<'a, T: Number> Numerator<'a, T> {
     #[inline(always)]
-    pub fn new() -> Self {
-        Self { constant: Ball::ZERO, roots: ArrayVec::new(), at_zero: 0.0, degree: 0.0 }
+    pub fn new(fork: &'a Fork) -> Self {
+        Self { fork, constant: Ball::ZERO, roots: ArrayVec::new(), at_zero: 0.0, degree: 0.0 }
     }
 
     /// Adds `weight · ln x`.
@@ -41,7 +42,7 @@ impl<T: Real> Numerator<T> {
     fn root(&mut self, weight: f64, a: &Logged<T>, b: &Logged<T>) {
         fast!(T, {
             self.degree += weight;
-            if b.is_zero() {
+            if self.fork.takes(b.is_zero()) {
                 self.at_zero += weight;
             } else {
                 self.roots.push((b.over(a), weight));
@@ -52,7 +53,7 @@ impl<T: Real> Numerator<T> {
     /// Adds `weight · ln(a y + b)`.
     #[inline(always)]
     pub fn linear(&mut self, weight: f64, a: &Logged<T>, b: &Logged<T>) {
-        if a.is_zero() {
+        if self.fork.takes(a.is_zero()) {
             self.constant(weight, b);
         } else {
             self.constant(weight, a);
@@ -63,7 +64,7 @@ impl<T: Real> Numerator<T> {
     /// Adds `weight · ln((a y + q)(q y + c)/q)`: the polynomial of an edge with the masses `a` and `c`.
     #[inline(always)]
     pub fn quadratic(&mut self, weight: f64, a: &Logged<T>, q: &Logged<T>, c: &Logged<T>) {
-        if a.is_zero() {
+        if self.fork.takes(a.is_zero()) {
             self.linear(weight, q, c);
         } else {
             self.linear(weight, a, q);
@@ -76,33 +77,38 @@ impl<T: Real> Numerator<T> {
     /// `N` is 0 there, and the side does not matter, or `±2πi`. In that case the `i0` of the four
     /// polynomials gives the denominator an imaginary part of the sign opposite to `N`'s.
     #[inline(always)]
-    fn choose_side(&self, inverse: &mut Logged<T>, is_rising: bool) {
-        let blur = |doubt: f64| (4.0 * T::EPS) * (doubt + 1.0);
+    fn choose_side(&self, inverse: &mut Logged<T>, is_rising: MaskOf<T>) {
         let Cx { re, im } = inverse.value;
-        if !re.is_negative() || im.to_f64().abs() > blur(inverse.doubt) * inverse.value.size() {
+        let blur = (inverse.doubt + 1.0) * (4.0 * T::EPS);
+        let is_on_path = re.is_negative() & !(blur * inverse.value.size()).below(im.size());
+        if !is_on_path.any() {
             return;
         }
-        let (mut phase, mut undecided) = (self.constant.value.im.to_f64(), 0);
+        let (mut phase, mut undecided) = (self.constant.value.im.to_f64(), T::Lanes::ZEROS);
         for (r, weight) in &self.roots {
             // A polynomial whose zero is as close as that counts half: the others decide.
             let beyond = (r.value.re * re - T::ONE).to_f64();
-            let is_close = beyond.abs() <= blur(inverse.doubt + r.doubt);
-            phase += weight * r.ln.im.to_f64() * if is_close { 0.5 } else { f64::from(beyond > 0.0) };
-            undecided += usize::from(is_close);
+            let is_close = !(blur + r.doubt * (4.0 * T::EPS)).below(beyond.magnitude());
+            let share =
+                is_close.select(Lanes::of(0.5), beyond.is_positive().select(T::Lanes::ONES, Lanes::ZEROS));
+            phase += r.ln.im.to_f64() * share * *weight;
+            undecided += is_close.select(Lanes::ONES, Lanes::ZEROS);
         }
-        inverse.ln.im = if (phase < 0.0) == is_rising { -inverse.ln.im.abs() } else { inverse.ln.im.abs() };
-        if undecided > 3 {
-            inverse.doubt = f64::INFINITY;
-        }
+        let angle = inverse.ln.im.abs().flipped(!(phase.is_negative() ^ is_rising));
+        inverse.ln.im = is_on_path.select(angle, inverse.ln.im);
+        inverse.doubt =
+            (is_on_path & undecided.is_above(3.0)).select(Lanes::of(f64::INFINITY), inverse.doubt);
     }
 
     /// Whether `N` tends to zero, rather than to infinity or `±2πi`, at the end that is given.
-    fn vanishes(&self, at_infinity: bool) -> bool {
-        if at_infinity {
-            return self.degree == 0.0 && self.constant.value.size() < 1.0;
+    #[inline(always)]
+    fn vanishes(&self, at_infinity: bool) -> MaskOf<T> {
+        let mut limit = self.constant.value;
+        for (r, weight) in if at_infinity { &[] } else { &self.roots[..] } {
+            limit += r.ln.times(*weight);
         }
-        let limit = self.roots.iter().fold(self.constant.value, |sum, (r, weight)| sum + r.ln.times(*weight));
-        self.at_zero == 0.0 && limit.size() < 1.0
+        let logarithms = if at_infinity { self.degree } else { self.at_zero };
+        limit.size().is_below(1.0) & Mask::splat(logarithms == 0.0)
     }
 
     /// `∫ dy N(y) / (a y² + 2h y + c)`, where `N = ln(P₁P₂) - ln(P₃P₄)` and the denominator is
@@ -110,8 +116,12 @@ impl<T: Real> Numerator<T> {
     #[inline(always)]
     pub fn over_quadratic(&self, a: Ball<T>, h: Ball<T>, c: Ball<T>) -> Ball<T> {
         fast!(T, {
-            if (a.value.is_zero() && !self.vanishes(true)) || (c.value.is_zero() && !self.vanishes(false)) {
-                return Ball::UNKNOWN;
+            if (a.value.is_zero() | c.value.is_zero()).any()
+                && self.fork.takes(
+                    (a.value.is_zero() & !self.vanishes(true)) | (c.value.is_zero() & !self.vanishes(false)),
+                )
+            {
+                return Ball::unknown();
             }
             let root = Ball::discriminant_root(a, h, c);
             let large = h + root;
@@ -134,17 +144,17 @@ impl<T: Real> Numerator<T> {
     }
 }
 
-/// A sum of logarithms and dilogarithms. The latter wait until they can share vector lanes.
-pub(super) struct Terms<T> {
-    dilogs: ArrayVec<Dilog<T>, 18>,
+/// A sum of logarithms and dilogarithms.
+pub(super) struct Terms<T: Number> {
+    dilogs: DilogSum<T>,
     elementary: Cx<T>,
-    variance: f64,
+    variance: T::Lanes,
 }
 
-impl<T: Real> Terms<T> {
+impl<T: Number> Terms<T> {
     #[inline(always)]
     pub fn new() -> Self {
-        Self { dilogs: ArrayVec::new(), elementary: Cx::ZERO, variance: 0.0 }
+        Self { dilogs: DilogSum::new(), elementary: Cx::ZERO, variance: Lanes::ZEROS }
     }
 
     #[inline(always)]
@@ -153,31 +163,47 @@ impl<T: Real> Terms<T> {
         self.variance += x.radius * x.radius;
     }
 
+    #[inline(always)]
+    pub fn add_where(&mut self, wanted: MaskOf<T>, x: Ball<T>) {
+        self.elementary = wanted.select(self.elementary + x.value, self.elementary);
+        self.variance += wanted.select(x.radius * x.radius, Lanes::ZEROS);
+    }
+
     /// Adds `weight · 𝓛(ln t)`.
     #[inline(always)]
     pub fn dilog(&mut self, weight: f64, t: Logged<T>) {
         // Beyond this the terms `t ln t` are below a rounding.
         let (size, negligible) = (t.value.size(), T::EPS / 1024.0);
-        if size < negligible {
-            self.add(Ball::zeta2(weight));
-        } else if size * negligible > 1.0 {
-            let ln = Ball::ln_of(&t);
-            self.add(Ball::zeta2(-weight) + (ln * ln).times(-0.5 * weight));
-        } else if t.ln.is_zero() {
-            self.variance += t.doubt * t.doubt;
-        } else {
-            self.dilogs.push(Dilog { t: t.value, z: t.ln, weight, doubt: t.doubt + 1.0 });
+        let (is_tiny, is_huge) = (size.is_below(negligible), (size * negligible).is_above(1.0));
+        let is_elementary = is_tiny | is_huge | t.ln.is_zero();
+        if is_elementary.any() {
+            self.limit(weight, &t, is_tiny, is_huge);
         }
+        let term = Dilog { t: t.value, z: t.ln, weight: Lanes::of(weight), doubt: t.doubt + 1.0 };
+        self.dilogs.add(!is_elementary, &term);
+    }
+
+    /// The same where `t` is tiny, huge or 1.
+    #[inline(always)]
+    fn limit(&mut self, weight: f64, t: &Logged<T>, is_tiny: MaskOf<T>, is_huge: MaskOf<T>) {
+        fast!(T, {
+            let mut value = is_tiny.select(Ball::zeta2(weight), Ball::ln_of(t));
+            if is_huge.any() {
+                let ln = Ball::ln_of(t);
+                value = is_huge.select(Ball::zeta2(-weight) + (ln * ln).times(-0.5 * weight), value);
+            }
+            self.add_where(is_tiny | is_huge | t.ln.is_zero(), value);
+        });
     }
 
     /// Adds `weight · Φ(b)`, given `1/b`.
     #[inline(always)]
     pub fn pole(&mut self, weight: f64, numerator: &Numerator<T>, inverse: &Logged<T>) {
         fast!(T, {
-            let Numerator { constant, ref roots, at_zero, degree } = *numerator;
+            let Numerator { constant, ref roots, at_zero, degree, .. } = *numerator;
             let half = inverse.ln.times(0.5 * degree);
             let slope = (constant.value - half - half).size() * inverse.doubt;
-            let inherited = slope + (constant.radius + 0.5 * half.size()) * inverse.ln.size();
+            let inherited = slope + (constant.radius + half.size() * 0.5) * inverse.ln.size();
             self.add(Ball::after((constant.value - half) * inverse.ln, inherited).times(weight));
             if at_zero != 0.0 {
                 self.add(Ball::zeta2(-weight * at_zero));
@@ -192,11 +218,15 @@ impl<T: Real> Terms<T> {
     /// `far` is zero. If that zero comes from a cancellation, this counts how far off it may be.
     #[inline(always)]
     pub fn doubt_limit(&mut self, numerator: &Numerator<T>, near: Ball<T>, far: Ball<T>, other: Ball<T>) {
-        for (end, exponent) in [(near, -1), (far, 1)] {
-            if end.value.is_zero() {
+        for (end, is_near) in [(near, true), (far, false)] {
+            if end.value.is_zero().any() {
                 // The terms t ln t, at a t of the order of a rounding.
-                let roots: f64 = numerator.roots.iter().map(|(r, _)| r.value.size().powi(exponent)).sum();
-                self.variance += (0.25 * T::BITS as f64 * roots * end.radius / other.value.size()).powi(2);
+                let mut roots = T::Lanes::ZEROS;
+                for (r, _) in &numerator.roots {
+                    roots += if is_near { T::Lanes::ONES / r.value.size() } else { r.value.size() };
+                }
+                let error = roots * end.radius / other.value.size() * (0.25 * T::BITS as f64);
+                self.variance += end.value.is_zero().select(error * error, Lanes::ZEROS);
             }
         }
     }
@@ -210,10 +240,7 @@ impl<T: Real> Terms<T> {
 
     #[inline(always)]
     pub fn total(&self) -> Ball<T> {
-        if self.dilogs.is_empty() {
-            return Ball::after(self.elementary, self.variance.sqrt());
-        }
-        let (sum, variance) = T::dilog_sum(&self.dilogs);
-        Ball::after(sum + self.elementary, (self.variance + variance).sqrt())
+        let (sum, variance) = self.dilogs.total();
+        Ball::after(sum + self.elementary, (self.variance + variance).root())
     }
 }

@@ -1,9 +1,11 @@
 use super::*;
-use crate::number::Dilog;
-use crate::number::dilog::DilogSum;
-use crate::number::dispatch::portable;
-use crate::number::ln::LnEach;
-use crate::number::packed::Packable;
+use crate::number::{Dilog, DilogSum, Kernel, Lanes, Mask, fast, vectorised};
+
+fn sum_of<T: Real>(terms: &[Dilog<T>]) -> (Cx<T>, f64) {
+    let mut sum = DilogSum::new();
+    terms.iter().for_each(|term| sum.add(true, term));
+    sum.total()
+}
 
 fn complex<T: Real>(re: f64, im: f64) -> Cx<T> {
     Cx::new(T::from_f64(re), T::from_f64(im))
@@ -22,7 +24,7 @@ fn term<T: Real>(t: Cx<T>, k: f64) -> Dilog<T> {
 }
 
 fn dilog<T: Real>(t: Cx<T>, k: f64) -> Cx<T> {
-    T::dilog_sum(&[term(t, k)]).0
+    sum_of::<T>(&[term(t, k)]).0
 }
 
 /// Random points, and walks towards 0, 1, ∞, the axes, the unit circle and the corner `e^(iπ/3)`.
@@ -51,7 +53,7 @@ fn the_widest_precision_agrees_with_mpmath() {
         let [re, im, k] = [0, 1, 2].map(|i| fields[i].parse().unwrap());
         let [z, expected] = [3, 5].map(|i| Cx::new(decimal(fields[i]), decimal(fields[i + 1])));
         let term = term(complex(re, im), k);
-        let (value, error) = with_error(Widest::dilog_sum(&[term]));
+        let (value, error) = with_error(sum_of::<Widest>(&[term]));
         assert!((term.z - z).size() <= Widest::EPS * term.doubt, "{re} {im}");
         assert!((value - expected).size() <= Widest::EPS * error && error < 1e3, "{re} {im}");
     }
@@ -127,8 +129,8 @@ fn dilogarithms_are_as_accurate_as_they_claim() {
             for k in [-1.0, 0.0, 1.0] {
                 let wide = term(widened(t), k);
                 let z = narrowed::<T>(wide.z);
-                let (value, error) = with_error(T::dilog_sum(&[Dilog { t, z, weight: 1.0, doubt: 0.5 }]));
-                let miss = (widened(value) - T::Next::dilog_sum(&[wide]).0).size() / T::EPS;
+                let (value, error) = with_error(sum_of::<T>(&[Dilog { t, z, weight: 1.0, doubt: 0.5 }]));
+                let miss = (widened(value) - sum_of::<T::Next>(&[wide]).0).size() / T::EPS;
                 assert!(miss <= 3.0 * error, "{t:?} {k}: {miss} {error}");
                 assert!(k != 0.0 || error < 20.0 * value.size().max(1.0), "{t:?}: {error}");
                 ratios.push(miss / error);
@@ -147,8 +149,8 @@ fn dilogarithms_out_of_range_are_right_or_say_so() {
             let x = 10f64.powf(f64::from(power) / 2.0).powi(2);
             let (t, exact) = (complex::<T>(-x, 0.5 * x), term(complex::<Wide<4>>(-x, 0.5 * x), 0.0));
             let z = Cx::from_c64(exact.z.to_c64());
-            let (value, error) = with_error(T::dilog_sum(&[Dilog { t, z, weight: 1.0, doubt: 1.0 }]));
-            let exact = Wide::dilog_sum(&[exact]).0.to_c64();
+            let (value, error) = with_error(sum_of::<T>(&[Dilog { t, z, weight: 1.0, doubt: 1.0 }]));
+            let exact = sum_of::<Wide<4>>(&[exact]).0.to_c64();
             let right = (value.to_c64() - exact).norm() < 1e-14 * exact.norm();
             assert!(right || (i32::abs(power) > 150 && error == f64::INFINITY), "{x}");
         }
@@ -164,7 +166,7 @@ fn doubt_covers_errors_in_the_arguments() {
             let exact = term(t, k);
             let mut noise = || complex::<f64>(random.uniform(), random.uniform()).times(0.7e6 * f64::EPS);
             let moved = Dilog { t: t + t * noise(), z: exact.z + noise(), weight: -2.0, doubt: 1e6 };
-            let (value, error) = with_error(f64::dilog_sum(&[moved]));
+            let (value, error) = with_error(sum_of::<f64>(&[moved]));
             let miss = (value + dilog(t, k).times(2.0)).norm_sqr().sqrt();
             assert!(miss <= 1.1 * error * f64::EPS, "{t:?} {k}: {}", miss / error / f64::EPS);
         }
@@ -190,16 +192,16 @@ fn dilogarithms_obey_their_identities() {
 #[test]
 fn dilogarithms_at_special_points() {
     fn check<T: Real>() {
-        assert_eq!(T::dilog_sum(&[]), (Cx::ZERO, 0.0));
+        assert_eq!(sum_of::<T>(&[]), (Cx::ZERO, 0.0));
         let z = complex::<T>(1e-200, -3e-200);
-        let (value, error) = with_error(T::dilog_sum(&[Dilog { t: Cx::ONE, z, weight: 1.0, doubt: 1.0 }]));
+        let (value, error) = with_error(sum_of::<T>(&[Dilog { t: Cx::ONE, z, weight: 1.0, doubt: 1.0 }]));
         assert!((value + z).size() < 1e-215 && error < 2.0);
         // The singular point, a point on the cut beyond it, and undefined arguments.
         let on_cut = term(complex::<T>(0.0, 1.0), 1.0);
         let nan = complex(f64::NAN, 0.0);
         let regular = term(complex(0.9, 0.0), 0.0);
         for bad in [term(Cx::ONE, 1.0), on_cut, Dilog { t: nan, ..regular }, Dilog { z: nan, ..regular }] {
-            assert_eq!(T::dilog_sum(&[regular, bad]).1, f64::INFINITY);
+            assert_eq!(sum_of::<T>(&[regular, bad]).1, f64::INFINITY);
         }
         for t in [1e-3, 0.3, 0.8, 1.5, 40.0] {
             let slope = f64::ln(t) / (1.0 - t);
@@ -210,26 +212,35 @@ fn dilogarithms_at_special_points() {
 }
 
 #[test]
-fn every_length_agrees_with_the_portable_path() {
-    fn check<T: Packable>() {
-        let points = points::<T>(40);
-        for (length, points) in (0..26).zip(points.windows(26).step_by(11)) {
-            let (mut fast, mut plain) = (points[..length].to_vec(), points[..length].to_vec());
-            T::ln_each(&mut fast);
-            portable(LnEach(&mut plain));
-            assert_eq!(fast, plain);
+fn every_lane_has_the_bits_that_it_has_alone() {
+    struct Check<T>(Vec<Cx<T>>);
 
-            let weighted = |i: usize| Dilog { weight: i as f64 - 7.0, ..term(points[i], 0.0) };
-            let terms: Vec<_> = (0..length).map(weighted).collect();
-            let singly = terms.iter().map(|&term| T::dilog_sum(&[term]));
-            let (sum, variance) = singly.fold((Cx::ZERO, 0.0), |(s, v), (x, e)| (s + x, v + e));
-            for (value, error) in [T::dilog_sum(&terms), portable(DilogSum(&terms))].map(with_error) {
-                assert!((value - sum).size() <= 3.0 * error * T::EPS);
-                assert!((error * error - variance).abs() <= 1e-12 * variance);
+    impl<T: Real> Kernel for Check<T> {
+        type Output = ();
+
+        fn run<L: Lanes>(self) {
+            for points in self.0.windows(2 * L::COUNT).step_by(3) {
+                let weighted = |i: usize| Dilog { weight: i as f64 - 7.0, ..term(points[i], 0.0) };
+                let terms = Vec::from_iter((0..2 * L::COUNT).map(weighted));
+                let (mut logs, mut sum) =
+                    ([Cx::<T::On<L>>::from_fn(|i| points[i])], DilogSum::<T::On<L>>::new());
+                Number::ln_each(&mut logs);
+                for terms in terms.chunks(L::COUNT) {
+                    let (t, z) = (Cx::from_fn(|i| terms[i].t), Cx::from_fn(|i| terms[i].z));
+                    let (weight, doubt) = (Lanes::each(|i| terms[i].weight), Lanes::each(|i| terms[i].doubt));
+                    sum.add(Mask::splat(true), &Dilog { t, z, weight, doubt });
+                }
+                let (value, variance) = fast!(L, sum.total());
+                for i in 0..L::COUNT {
+                    assert_eq!(logs[0].get(i), ln(points[i]));
+                    assert_eq!((value.get(i), variance.get(i)), sum_of(&[terms[i], terms[i + L::COUNT]]));
+                }
             }
         }
     }
-    for_each!(check: f64, Dd, Wide<4>);
+
+    vectorised(Check(points::<f64>(40)));
+    vectorised(Check(points::<Dd>(40)));
 }
 
 /// A sum with its error rather than the square of it.

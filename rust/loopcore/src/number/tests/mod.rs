@@ -3,7 +3,7 @@
 mod arithmetic;
 mod functions;
 
-use super::{Cx, Dd, Real, Wide};
+use super::{Cx, Dd, Number, Real, Wide};
 
 type Widest = Wide<16>;
 

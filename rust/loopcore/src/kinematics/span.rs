@@ -1,0 +1,91 @@
+//! The scale of an event, and how far its numbers spread.
+
+use num_complex::Complex64;
+
+use crate::number::{Lanes, Mask, Number};
+
+/// Beyond this ratio of scales, about 1e45, products in the scalar integrals leave the range of a double.
+const NATIVE_RATIO: f64 = f64::from_bits((1023 + 150) << 52);
+
+/// The moduli of the invariants and squared masses of an event in each lane.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span<L = f64> {
+    /// The smallest that is not zero.
+    least: L,
+    pub most: L,
+    /// Zero, or NaN once a number was not finite.
+    poison: L,
+}
+
+impl<L: Lanes> Default for Span<L> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { least: L::of(f64::MAX), most: L::ZEROS, poison: L::ZEROS }
+    }
+}
+
+impl Span {
+    #[inline(always)]
+    pub fn of(invariants: &[f64], masses2: &[Complex64]) -> Self {
+        let (mut span, mut widths) = (Self::default(), Self::default());
+        invariants.iter().for_each(|&p| span.add(p));
+        for mass in masses2 {
+            span.add(mass.re);
+            widths.add(mass.im);
+        }
+        let (least, most) = (span.least.smaller(widths.least), span.most.larger(widths.most));
+        Self { least, most, poison: span.poison + widths.poison }
+    }
+}
+
+impl<L: Lanes> Span<L> {
+    #[inline(always)]
+    pub fn add(&mut self, x: L) {
+        self.least = x.is_zero().select(L::of(f64::MAX), x.magnitude()).smaller(self.least);
+        self.most = x.magnitude().larger(self.most);
+        self.poison += x * 0.0;
+    }
+
+    #[inline(always)]
+    pub fn is_finite(&self) -> L::Mask {
+        self.poison.is_zero()
+    }
+
+    /// Whether the formulas can take the numbers in double and double-double precision.
+    #[inline(always)]
+    pub fn is_native(&self) -> L::Mask {
+        self.is_finite()
+            & !self.least.is_below(f64::MIN_POSITIVE)
+            & !(self.least * NATIVE_RATIO).below(self.most)
+    }
+
+    /// The unit that brings the largest number to about 1.
+    #[inline(always)]
+    pub fn unit(&self) -> Unit<L> {
+        Unit::near(self.is_finite().select(self.most, L::ZEROS))
+    }
+}
+
+/// Momenta are counted in units of `2^exponent`. The same unit serves as `μ` until the result is written.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Unit<L = f64> {
+    /// An integer.
+    pub exponent: L,
+    /// `2^-exponent`.
+    pub inverse: L,
+}
+
+impl<L: Lanes> Unit<L> {
+    /// The one whose square is near a number that is not negative; 1 for zero.
+    #[inline(always)]
+    pub fn near(square: L) -> Self {
+        let exponent = square.is_zero().select(L::ZEROS, (square.exponent() + 0.5).nearest(0.5));
+        Self { exponent, inverse: (-exponent).power_of_two() }
+    }
+
+    /// A squared quantity in these units. The factor itself could overflow, its root cannot.
+    #[inline(always)]
+    pub fn reduced(&self, x: L) -> L {
+        x * self.inverse * self.inverse
+    }
+}

@@ -1,0 +1,389 @@
+//! Takes events through a schedule: in double precision, then in double-double where that falls short.
+
+use super::columns::Columns;
+use super::events::{Event, Events, Loaded, Numbers};
+use super::lockstep::{self, Loops, Remarks};
+use super::machine::{Machine, Stage, machines};
+use super::queue::{Job, Queue};
+use super::records::Records;
+use super::results::{Row, Scribe};
+use super::store::{States, Store};
+use super::tasks::{Levels, MAX_TABLE_POINTS, Schedule, TaskId, Wave};
+use crate::api::Buffers;
+use crate::kinematics::{Scales, Unit};
+use crate::memory;
+use crate::output::{MARGIN, Scale};
+use crate::scalar::Pattern;
+
+/// The stack that the formulas take in the widest vectors.
+const STACK_BYTES: usize = 256 << 10;
+
+/// What the events at hand are asked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Goal {
+    /// The error to stay below.
+    pub error: f64,
+    /// Whether double-double may be used.
+    pub may_widen: bool,
+}
+
+impl Goal {
+    #[inline(always)]
+    pub fn new(tolerance: f64, may_widen: bool) -> Self {
+        // Whatever the tolerance, an estimate relative to a value means little beyond this.
+        const MEANINGFUL: f64 = 1e-2;
+        Self { error: (MARGIN * tolerance).min(MEANINGFUL), may_widen }
+    }
+}
+
+/// Some jobs, to be gone through in a plain loop.
+trait Jobs: Clone {
+    fn for_each(self, visit: impl FnMut(Job));
+}
+
+/// Each task for every event. What comes in turn then takes the same branches, and lies close in memory.
+#[derive(Clone)]
+struct AllEvents<I> {
+    tasks: I,
+    events: usize,
+}
+
+impl<I: Iterator<Item = TaskId> + Clone> Jobs for AllEvents<I> {
+    #[inline(always)]
+    fn for_each(self, mut visit: impl FnMut(Job)) {
+        for task in self.tasks {
+            (0..self.events).for_each(|event| visit(Job::new(event, task)));
+        }
+    }
+}
+
+impl Jobs for &[Job] {
+    #[inline(always)]
+    fn for_each(self, visit: impl FnMut(Job)) {
+        self.iter().copied().for_each(visit);
+    }
+}
+
+/// A workspace for one thread. No result depends on what it held before, or on the other events.
+pub(crate) struct Evaluator {
+    store: Store,
+    /// For vectors, and for a job that is alone.
+    machines: [Box<dyn Machine>; 2],
+    queue: Queue,
+    scribe: Scribe,
+    scale: Scale<f64>,
+    /// What is to be evaluated once more: up to four points in double-double, beyond from better boxes.
+    again: Levels<Job>,
+    misses: Vec<(Job, f64)>,
+    retries: Vec<Job>,
+}
+
+impl Evaluator {
+    /// The most memory that is worth keeping from call to call.
+    pub const KEPT_BYTES: usize = 16 << 20;
+
+    pub fn new() -> Box<Self> {
+        let (events, states, records) = (Events::default(), States::default(), Records::default());
+        let machines = machines();
+        Box::new(Self {
+            store: Store { events, states, records, columns: Columns::EMPTY },
+            queue: Queue::new(machines[0].width()),
+            machines,
+            scribe: Scribe::new(),
+            scale: Scale::new(),
+            again: Levels::default(),
+            misses: Vec::new(),
+            retries: Vec::new(),
+        })
+    }
+
+    pub fn held_bytes(&self) -> usize {
+        self.store.records.held_bytes()
+    }
+
+    /// Forgets all events, and makes room for `capacity` with as many numbers as `like`.
+    pub fn clear(&mut self, capacity: usize, like: &Numbers, has_small_masses: bool) {
+        self.store.events.clear(capacity, like, has_small_masses);
+    }
+
+    /// Adds an event whose numbers are finite and in the range of the formulas.
+    #[inline(always)]
+    pub fn push(&mut self, numbers: &Numbers, small_masses2: &[f64], unit: Unit, event: Event) {
+        self.store.events.fill(numbers, unit, small_masses2);
+        let ln = self.scale.logarithm(event.mu2, &unit);
+        self.store.events.list.push(Loaded { event, ln, unit });
+    }
+
+    /// Evaluates all integrals of all events into `out`, by the index of the request and the row of
+    /// the event. `give_up(row, index)` hears of those that it could not bring to the goal.
+    pub fn evaluate(
+        &mut self,
+        schedule: &Schedule,
+        goal: Goal,
+        out: &mut [Buffers],
+        give_up: &mut dyn FnMut(usize, usize),
+    ) {
+        memory::with_stack(STACK_BYTES, || {
+            self.start(schedule);
+            self.solve(schedule, &schedule.levels, goal);
+            self.write(schedule, 0..schedule.roots.len() as u32, goal, out, give_up);
+        });
+    }
+
+    /// Evaluates small loops into `out`, by their rows.
+    pub fn lockstep(&mut self, loops: &Loops, goal: Goal, out: &mut Buffers, remarks: &mut Remarks) {
+        let Self { machines, queue, .. } = self;
+        let mut run = |jobs: &[Job], is_wide, remarks: &mut Remarks| {
+            machines[usize::from(jobs.len() == 1)].lockstep((loops, jobs), (goal, is_wide), out, remarks)
+        };
+        if loops.count != 1 {
+            return memory::with_stack(STACK_BYTES, || {
+                lockstep::evaluate(loops, goal, queue, remarks, &mut run)
+            });
+        }
+        // One lane needs little stack, and no queue.
+        remarks.suspects.clear();
+        for is_wide in [false, true].into_iter().take(1 + usize::from(goal.may_widen)) {
+            remarks.failed.clear();
+            run(&[Job::new(0, 0)], is_wide, remarks);
+            if remarks.failed.is_empty() {
+                break;
+            }
+        }
+    }
+
+    /// Forgets all tables.
+    fn start(&mut self, schedule: &Schedule) {
+        self.store.states.clear(self.store.events.list.len(), schedule.tasks.len());
+        self.store.records.clear(schedule.longest);
+    }
+
+    /// Evaluates some tasks, whose sub-integrals are among them or done.
+    fn solve(&mut self, schedule: &Schedule, levels: &Wave, goal: Goal) {
+        let events = self.store.events.list.len();
+        let jobs = |n: usize| AllEvents { tasks: levels[n - 2].iter().copied(), events };
+        for n in 2..=4 {
+            self.run_level(schedule, n, false, jobs(n));
+        }
+        if goal.may_widen && (schedule.has_shares || self.store.events.has_low_words()) {
+            for n in 2..=4 {
+                jobs(n).for_each(|job| {
+                    let error = f64::from(self.store.states.of(job).error);
+                    if error > goal.error * schedule.task(job.task()).share
+                        || self.store.events.list[job.event()].needs_low_words
+                    {
+                        self.widen(schedule, job, true);
+                    }
+                });
+            }
+            self.run_again(schedule);
+        }
+        for n in 5..=MAX_TABLE_POINTS {
+            self.run_level(schedule, n, false, jobs(n));
+        }
+    }
+
+    /// Writes some roots of all events. Those that miss the goal get better sub-integrals, twice at most.
+    fn write(
+        &mut self,
+        schedule: &Schedule,
+        roots: std::ops::Range<u32>,
+        goal: Goal,
+        out: &mut [Buffers],
+        give_up: &mut dyn FnMut(usize, usize),
+    ) {
+        self.write_each(
+            schedule,
+            AllEvents { tasks: roots, events: self.store.events.list.len() },
+            goal,
+            out,
+        );
+        for is_last in [false, true, true] {
+            if self.misses.is_empty() {
+                return;
+            }
+            let (mut misses, mut retries) =
+                (std::mem::take(&mut self.misses), std::mem::take(&mut self.retries));
+            // What one root asks for must not decide whether another is tried again.
+            misses.retain(|&(job, error)| {
+                let has_hope = goal.may_widen && self.can_improve(schedule, job, error);
+                if !has_hope {
+                    give_up(
+                        self.store.events.list[job.event()].row,
+                        schedule.roots[job.task() as usize].index,
+                    );
+                }
+                has_hope
+            });
+            retries.clear();
+            for (job, error) in misses.drain(..) {
+                self.improve(schedule, job, if is_last { 0.0 } else { goal.error / error });
+                retries.push(job);
+            }
+            self.run_again(schedule);
+            self.misses = misses;
+            self.write_each(schedule, &retries[..], goal, out);
+            self.retries = retries;
+        }
+        for (job, _) in self.misses.drain(..) {
+            give_up(self.store.events.list[job.event()].row, schedule.roots[job.task() as usize].index);
+        }
+    }
+
+    fn write_each(&mut self, schedule: &Schedule, jobs: impl Jobs, goal: Goal, out: &mut [Buffers]) {
+        jobs.for_each(|job| {
+            let root = &schedule.roots[job.task() as usize];
+            let error =
+                self.machines[0].write(&mut self.scribe, &self.store, schedule, job, &mut out[root.index]);
+            if error > goal.error {
+                Row::of(&mut out[root.index], self.store.events.list[job.event()].row, root)
+                    .parts
+                    .clear_poles();
+                self.misses.push((job, error));
+            }
+        });
+    }
+
+    /// Whether a root has sub-integrals that more digits could help.
+    fn can_improve(&self, schedule: &Schedule, job: Job, error: f64) -> bool {
+        let root = &schedule.roots[job.task() as usize];
+        let boxes = root.upper_tasks.iter().filter(|&&task| schedule.task(task).slots.points <= 4);
+        // Between finite boxes and an infinite error lies a singular Cayley matrix.
+        let is_degenerate = error == f64::INFINITY && root.slots.points > 4;
+        boxes
+            .map(|&task| self.store.states.of(job.with_task(task)))
+            .any(|state| !state.is_rounded && (!is_degenerate || state.error == f32::INFINITY))
+    }
+
+    /// Puts a root's worst boxes on the list, or itself if it has fewer points, and all that depends on
+    /// them. The root's error has to shrink by the factor `gain`.
+    fn improve(&mut self, schedule: &Schedule, job: Job, gain: f64) {
+        // The error of a root is a sum over many boxes.
+        const SPARE: f64 = 0.25;
+        let tasks = &schedule.roots[job.task() as usize].upper_tasks;
+        let error = |states: &States, task: TaskId| {
+            let state = states.of(job.with_task(task));
+            if state.is_rounded { 0.0 } else { f64::from(state.error) }
+        };
+        let boxes = || tasks.iter().copied().filter(|&task| schedule.task(task).slots.points <= 4);
+        let worst = boxes().fold(0.0, |worst, task| error(&self.store.states, task).max(worst));
+        for task in boxes() {
+            if gain == 0.0 || error(&self.store.states, task) >= SPARE * gain * worst {
+                self.widen(schedule, job.with_task(task), true);
+            }
+        }
+        for &task in tasks.iter().filter(|&&task| schedule.task(task).slots.points > 4) {
+            self.enlist(schedule, job.with_task(task));
+        }
+    }
+
+    /// Puts a task on the list for double-double, with its sub-integrals, unless it has been there.
+    /// If it `is_wanted` for itself, the result replaces the one in double precision.
+    fn widen(&mut self, schedule: &Schedule, job: Job, is_wanted: bool) {
+        let state = self.store.states.of_mut(job);
+        let is_new = !state.is_pending && state.table[1] == 0 && state.scalar[1] == 0;
+        if is_new || (is_wanted && !state.is_wanted) {
+            state.is_wanted |= is_wanted;
+            self.enlist(schedule, job);
+        }
+        for child in schedule.task(job.task()).children.iter().filter(|_| is_new) {
+            self.widen(schedule, job.with_task(child.task), false);
+        }
+    }
+
+    fn enlist(&mut self, schedule: &Schedule, job: Job) {
+        if !std::mem::replace(&mut self.store.states.of_mut(job).is_pending, true) {
+            self.again[schedule.task(job.task()).slots.points - 2].push(job);
+        }
+    }
+
+    fn run_again(&mut self, schedule: &Schedule) {
+        for n in 2..=MAX_TABLE_POINTS {
+            let mut jobs = std::mem::take(&mut self.again[n - 2]);
+            self.run_level(schedule, n, n <= 4, &jobs[..]);
+            for job in jobs.drain(..) {
+                let state = self.store.states.of_mut(job);
+                (state.is_pending, state.is_rounded) = (false, state.is_wanted);
+                state.is_wide |= state.is_wanted;
+            }
+            self.again[n - 2] = jobs;
+        }
+    }
+
+    /// Evaluates jobs with `n` points: their scalar integrals, and then their tables.
+    #[inline(always)]
+    fn run_level(&mut self, schedule: &Schedule, n: usize, is_wide: bool, jobs: impl Jobs) {
+        let stage = Stage { points: n, is_scalar: true, is_wide };
+        match n {
+            3 => self.run_stage(schedule, stage, jobs.clone(), |store, job| {
+                scalar_kind::<3>(store, schedule, job, is_wide)
+            }),
+            4 => self.run_stage(schedule, stage, jobs.clone(), |store, job| {
+                scalar_kind::<4>(store, schedule, job, is_wide)
+            }),
+            _ => {}
+        }
+        if schedule.has_tables {
+            self.run_stage(schedule, Stage { is_scalar: false, ..stage }, jobs, |store, job| {
+                table_kind(store, schedule, job)
+            });
+        }
+    }
+
+    /// `kind` says which jobs can share a vector, and which need nothing.
+    fn run_stage(
+        &mut self,
+        schedule: &Schedule,
+        stage: Stage,
+        jobs: impl Jobs,
+        kind: impl Fn(&Store, &mut Job) -> Option<u32>,
+    ) {
+        let Self { store, machines, queue, .. } = self;
+        let mut run = |store: &mut Store, jobs: &[Job]| {
+            machines[usize::from(jobs.len() == 1)].evaluate(stage, store, schedule, jobs)
+        };
+        jobs.for_each(|mut job| {
+            if let Some(kind) = kind(store, &mut job) {
+                queue.push(kind, job, &mut |jobs| run(store, jobs));
+            }
+        });
+        queue.flush(&mut |jobs| run(store, jobs));
+    }
+}
+
+/// Also sets the order of the job's propagators.
+#[inline(always)]
+fn scalar_kind<const N: usize>(
+    store: &Store,
+    schedule: &Schedule,
+    job: &mut Job,
+    is_wide: bool,
+) -> Option<u32> {
+    if is_wide && store.states.of(*job).scalar[1] > 0 {
+        return None;
+    }
+    let pattern = Pattern::of::<N>(store.events.view(job.event(), &schedule.task(job.task()).slots));
+    *job = job.in_order(pattern.order);
+    Some(pattern.kind)
+}
+
+#[inline(always)]
+fn table_kind(store: &Store, schedule: &Schedule, job: &mut Job) -> Option<u32> {
+    let task = schedule.task(job.task());
+    let extent = task.extent?;
+    let mut kind = (extent.full() + extent.top()) as u32;
+    // Where jobs are plenty, they need not wait for the symmetric tables of others.
+    kind = kind << 1 | u32::from(task.is_symmetric && store.events.list.len() > 1);
+    if task.slots.points == 2 {
+        let lp = store.events.view(job.event(), &task.slots);
+        let (first, second) = (lp.mass2(0).is_zero(), lp.mass2(1).is_zero());
+        let is_on_shell = (first | second) & lp.twice_y(0, 1).is_zero();
+        kind = kind << 3 | u32::from(first) << 2 | u32::from(second) << 1 | u32::from(is_on_shell);
+        if lp.has_small_masses() && first && second && is_on_shell {
+            let (first, second) = (lp.small_mass2(0), lp.small_mass2(1));
+            let flags = [first == 0.0, second == 0.0, first + second == lp.small_invariant(0, 1)];
+            kind |= flags.into_iter().fold(0, |bits, flag| bits << 1 | u32::from(flag)) << 16;
+        }
+    }
+    Some(kind)
+}

@@ -1,0 +1,366 @@
+//! One vector of sub-integrals: from the store into lanes, through a formula, and back.
+//!
+//! Spare lanes repeat the last job. Every table starts at the same place of the workspace whatever the
+//! other lanes need, since that place is the salt of its errors.
+
+use super::builder::extent_below;
+use super::queue::Job;
+use super::records::{Double, Places, Records, Tier};
+use super::store::Store;
+use super::tasks::{MAX_TABLE_POINTS, Schedule};
+use crate::kinematics::{CayleyInverse, Edge, Gram, Products, ROUNDED_INPUT, Scales};
+use crate::number::{Cx, Fork, Lanes, MAX_LANES, Mask, Number, fast};
+use crate::reduction::bubble::{self, Bubble};
+use crate::reduction::{Entry, Extent, Layout, Noise, Table, Tables, hexagon, pentagon, pv, relabel, uv};
+use crate::scalar::{self, Ball};
+
+/// The jobs of one vector.
+pub(super) struct Vector<'a> {
+    pub store: &'a mut Store,
+    pub schedule: &'a Schedule,
+    /// Those that count, and one for each lane.
+    jobs: &'a [Job],
+    lanes: [Job; MAX_LANES],
+}
+
+impl<'a> Vector<'a> {
+    #[inline(always)]
+    pub fn new(store: &'a mut Store, schedule: &'a Schedule, jobs: &'a [Job]) -> Self {
+        Self { store, schedule, jobs, lanes: std::array::from_fn(|lane| jobs[lane.min(jobs.len() - 1)]) }
+    }
+
+    #[inline(always)]
+    fn fill_columns<P: Tier, L: Lanes, const N: usize>(&mut self) {
+        self.store.columns.fill::<N>(
+            &self.store.events,
+            self.schedule,
+            &self.lanes[..L::COUNT],
+            P::INDEX > 0,
+        );
+    }
+
+    /// All jobs of a vector have the same.
+    #[inline(always)]
+    fn extent(&self) -> Extent {
+        self.schedule.task(self.lanes[0].task()).extent.unwrap_or_default()
+    }
+
+    #[inline(always)]
+    fn phases<L: Lanes>(&self) -> Noise<L> {
+        let mut columns = [[0.0; MAX_LANES]; 4];
+        for lane in 0..L::COUNT {
+            let phases = self.schedule.task(self.lanes[lane].task()).phases;
+            for k in 0..4 {
+                columns[k][lane] = phases[k];
+            }
+        }
+        [L::load(&columns[0]), L::load(&columns[1]), L::load(&columns[2]), L::load(&columns[3])]
+    }
+
+    /// `C0` or `D0`, for `N` propagators with `E` edges.
+    pub fn scalars<P: Tier, L: Lanes, const N: usize, const E: usize>(&mut self) -> u32 {
+        self.fill_columns::<P, L, N>();
+        fast!(L, {
+            let (fork, Store { states, records, columns, .. }) = (Fork::default(), &mut *self.store);
+            let scalar = scalar::from_scales::<_, N, E>(columns.view::<P, L>(), &fork);
+            let [single, double] = [!scalar[1].value.is_zero(), !scalar[2].value.is_zero()].map(Mask::bits);
+            let (mut places, mut rounded) = (Records::nowhere(), Records::nowhere());
+            let start = records.allocate(self.jobs.len() << P::INDEX);
+            for (lane, &job) in self.jobs.iter().enumerate() {
+                if fork.strays() >> lane & 1 == 0 {
+                    let state = states.of_mut(job);
+                    state.scalar[P::INDEX] = start + ((lane as u32) << P::INDEX);
+                    state.scalar_pole = (double >> lane & 1) as u8 + ((single | double) >> lane & 1) as u8;
+                    (places[lane], rounded[lane]) =
+                        (state.scalar[P::INDEX] as usize, state.scalar[0] as usize);
+                }
+            }
+            records.set_scalar::<P, L>(&places, &scalar);
+            if P::INDEX > 0 {
+                let mut narrow = [Ball::ZERO; 3];
+                for k in 0..3 {
+                    narrow[k] =
+                        Ball::after(scalar[k].value.to_f64(), scalar[k].radius * (<P::On<L>>::EPS / L::EPS));
+                }
+                records.set_scalar::<Double, L>(&rounded, &narrow);
+            }
+            fork.strays()
+        })
+    }
+
+    pub fn bubbles<P: Tier, L: Lanes>(&mut self, tables: &mut Tables<P::On<L>>) -> u32 {
+        self.fill_columns::<P, L, 2>();
+        fast!(L, {
+            let (fork, lp) = (Fork::default(), self.store.columns.view::<P, L>());
+            let (edge, [m0, m1]) = &Edge::with_masses(lp.invariant(0, 1), lp.mass2(0), lp.mass2(1));
+            let (hard, small);
+            hard = Bubble { masses: [m0, m1], edge };
+            let mut regulated = hard;
+            if lp.has_small_masses() && fork.takes(hard.is_scaleless()) {
+                let masses = [Cx::real(lp.small_mass2(0)), Cx::real(lp.small_mass2(1))];
+                small = Edge::with_masses(lp.small_invariant(0, 1), masses[0], masses[1]);
+                regulated = Bubble { masses: small.1.each_ref(), edge: &small.0 };
+            }
+            let (layout, has_ir) = (Layout::of(1), fork.takes(regulated.is_scaleless()));
+            tables.clear();
+            let table = allocate(tables, layout.len(self.extent()), self.extent(), has_ir, true);
+            bubble::fill(hard, regulated, &mut tables.step(layout, table, &[]), &fork);
+            for &job in self.jobs {
+                self.store.states.of_mut(job).has_ir = has_ir;
+            }
+            self.publish::<P, L>(tables, table, 2, fork.strays());
+            fork.strays()
+        })
+    }
+
+    /// Passarino-Veltman reduction of triangles or boxes: `D` momenta, and `N` propagators.
+    pub fn reductions<P: Tier, L: Lanes, const D: usize, const N: usize>(
+        &mut self,
+        tables: &mut Tables<P::On<L>>,
+    ) {
+        self.fill_columns::<P, L, N>();
+        let (sources, has_ir) = self.gather::<P, L>(tables, N);
+        fast!(L, {
+            let (layout, extent) = (Layout::of(D), self.extent());
+            let mut places = Records::nowhere();
+            for lane in 0..L::COUNT {
+                places[lane] = self.store.states.of(self.lanes[lane]).scalar[P::INDEX] as usize;
+            }
+            let scalar = self.store.records.scalar::<P, L>(&places);
+            let table = allocate(tables, layout.len(extent), extent, has_ir, uv::is_present(D, extent));
+            let gram = Gram::<_, D>::new(self.store.columns.view::<P, L>());
+            pv::fill(&gram, &scalar, &mut tables.step(layout, table, &sources[..N]));
+            self.publish::<P, L>(tables, table, N, 0);
+        });
+    }
+
+    pub fn pentagons<L: Lanes>(&mut self, tables: &mut Tables<L>) {
+        self.fill_columns_wide::<L, 5>();
+        let (sources, has_ir) = self.gather::<Double, L>(tables, 5);
+        let (layout, extent) = (Layout::of(4), self.extent());
+        // The rational terms need the pole one rank further.
+        let further = Extent::with_next_metric(extent.full());
+        let has_uv = uv::is_present(4, further);
+        let table =
+            allocate(tables, layout.len(if has_uv { further } else { extent }), extent, has_ir, has_uv);
+        tables.reserve_scratch(pentagon::scratch_len(layout.len(pentagon::box_extent(extent.full()))));
+        let inverse = self.inverse::<L, 4>(tables, table, further);
+        pentagon::reduce(&inverse, tables.step(layout, table, &sources[..5]));
+        fast!(L, {
+            // Momenta miss the invariants once for each index. That matters where coefficients cancel in a tensor.
+            let mismatch = L::each(|lane| self.store.events.list[self.lanes[lane].event()].mismatch);
+            let mut step = tables.step(layout, table, &[]);
+            for (i, (entry, index)) in
+                step.part(0).iter_mut().zip(&layout.indices[..layout.len(extent)]).enumerate()
+            {
+                *entry = entry.blurred(mismatch * index.degree() as f64 * entry.value.size(), 3 * i);
+            }
+        });
+        self.publish::<Double, L>(tables, table, 5, 0);
+    }
+
+    pub fn hexagons<L: Lanes>(&mut self, tables: &mut Tables<L>) {
+        self.fill_columns_wide::<L, 6>();
+        let (sources, has_ir) = self.gather::<Double, L>(tables, 6);
+        let (layout, extent) = (Layout::of(5), self.extent());
+        let table = allocate(tables, layout.len(extent), extent, has_ir, uv::is_present(5, extent));
+        let mut inverse = self.inverse::<L, 5>(tables, table, extent);
+        fast!(L, {
+            // What invariants that are not four-dimensional do to the error is left to the adaptive engine.
+            let corner = &mut inverse.entries[0][0];
+            let is_defective = (inverse.corner_sensitivity * ROUNDED_INPUT).below(corner.value.size());
+            corner.size = is_defective.select(L::of(f64::NAN), corner.size);
+        });
+        hexagon::reduce(&inverse, [1, 2, 3, 4, 5], tables.step(layout, table, &sources));
+        self.publish::<Double, L>(tables, table, 6, 0);
+    }
+
+    /// Takes in the low words too, which the inverse Cayley matrix can use.
+    #[inline(always)]
+    fn fill_columns_wide<L: Lanes, const N: usize>(&mut self) {
+        self.fill_columns::<super::records::DoubleDouble, L, N>();
+    }
+
+    /// `X⁻¹` for `D` momenta. Also fills the table's ultraviolet pole, if it has one, as far as `uv_extent`.
+    fn inverse<L: Lanes, const D: usize>(
+        &self,
+        tables: &mut Tables<L>,
+        table: Table,
+        uv_extent: Extent,
+    ) -> CayleyInverse<L> {
+        fast!(L, {
+            let others = std::array::from_fn::<_, D, _>(|k| k + 1);
+            if table.has_uv() {
+                let products = Products::new(self.store.columns.view::<Double, L>(), others);
+                uv::fill(&products, uv_extent, tables.step(Layout::of(D), table, &[]).uv, table.uv_salt());
+            }
+            CayleyInverse::rounded(&Products::new(
+                self.store.columns.view::<super::records::DoubleDouble, L>(),
+                others,
+            ))
+        })
+    }
+
+    /// Starts the workspace with the tables of the sub-integrals of `n`-point loops. Also says whether
+    /// any lane has an infrared pole.
+    fn gather<P: Tier, L: Lanes>(
+        &mut self,
+        tables: &mut Tables<P::On<L>>,
+        n: usize,
+    ) -> ([Table; MAX_TABLE_POINTS], bool) {
+        fast!(L, {
+            let below = extent_below(n, self.extent());
+            let (mut starts, mut places) =
+                ([Records::nowhere(); MAX_TABLE_POINTS], [[0; MAX_LANES]; MAX_TABLE_POINTS]);
+            let (states, mut any_ir) = (&mut self.store.states, false);
+            for lane in 0..L::COUNT {
+                let (job, mut has_ir, mut is_wide) = (self.lanes[lane], false, P::INDEX > 0);
+                for (k, child) in self.schedule.task(job.task()).children.iter().enumerate() {
+                    let state = states.of(job.with_task(child.task));
+                    (starts[k][lane], places[k][lane]) =
+                        (state.table[P::INDEX] as usize, child.places as usize);
+                    (has_ir, is_wide) = (has_ir | state.has_ir, is_wide | state.is_wide);
+                }
+                let state = states.of_mut(job);
+                state.has_ir = has_ir | (state.scalar_pole > 0);
+                state.is_wide |= is_wide & (P::INDEX == 0);
+                any_ir |= state.has_ir;
+            }
+            tables.clear();
+            let mut sources = [Table::default(); MAX_TABLE_POINTS];
+            let Some(below) = below else { return (sources, any_ir) };
+            let [a, b, c, d] = self.phases::<L>();
+            let (backwards, records) = ([a, -b, c, -d], &self.store.records);
+            for k in 0..n {
+                let layout = Layout::of(if k == 0 { n - 1 } else { n - 2 });
+                let len = layout.len(below);
+                sources[k] = allocate(tables, len, below, any_ir, false);
+                let mut step = tables.step(layout, sources[k], &[]);
+                let mut lists = [&[][..]; MAX_LANES];
+                for lane in 0..L::COUNT {
+                    lists[lane] = &self.schedule.places[places[k][lane]..][..len];
+                }
+                for i in 0..len {
+                    let (entry, pole) = records.entry::<P, L>(
+                        &starts[k],
+                        #[inline(always)]
+                        |lane| usize::from(lists[lane][i]),
+                    );
+                    step.part(0)[i] = entry.rephased(backwards);
+                    if any_ir {
+                        step.part(1)[i] = Entry::exact(pole);
+                    }
+                }
+            }
+            (sources, any_ir)
+        })
+    }
+
+    /// Stores the finished table of `n`-point loops, except for the lanes that have strayed.
+    fn publish<P: Tier, L: Lanes>(
+        &mut self,
+        tables: &mut Tables<P::On<L>>,
+        table: Table,
+        n: usize,
+        strays: u32,
+    ) {
+        fast!(L, {
+            let (layout, symmetric_layout, extent) = (Layout::of(n - 1), Layout::of(n), table.extent());
+            let (len, symmetric_len) = (layout.len(extent), symmetric_layout.len(extent));
+            let (mut own, mut rounded, mut is_measured) = (Targets::NONE, Targets::NONE, false);
+            for (lane, &job) in self.jobs.iter().enumerate().filter(|(lane, _)| strays >> lane & 1 == 0) {
+                let (task, state) = (self.schedule.task(job.task()), self.store.states.of_mut(job));
+                let end = if task.is_symmetric { symmetric_len } else { len };
+                let keeps_uv = task.keeps_uv && P::INDEX == 0;
+                state.table[P::INDEX] =
+                    self.store.records.allocate((end + if keeps_uv { len } else { 0 }) << P::INDEX);
+                own.add(lane, state.table[P::INDEX], task.is_symmetric, keeps_uv.then_some(end));
+                if P::INDEX > 0 && state.is_wanted {
+                    rounded.add(lane, state.table[0], task.is_symmetric, task.keeps_uv.then_some(end));
+                }
+                is_measured |= P::INDEX == 0 && task.share < f64::INFINITY && n <= 4;
+            }
+            if is_measured {
+                let errors = tables.error(layout, table, extent, |_| 1.0).to_array();
+                for (lane, &job) in self.jobs.iter().enumerate() {
+                    self.store.states.of_mut(job).error = errors[lane] as f32;
+                }
+            }
+            let mut symmetric = table;
+            if own.wanted[1] {
+                symmetric = tables.allocate(symmetric_len, extent, table.poles(), false);
+                relabel::symmetrise(tables.step(symmetric_layout, symmetric, &[table]));
+            }
+            let (phases, records) = (self.phases::<L>(), &mut self.store.records);
+            for kind in 0..3 {
+                if !own.wanted[kind] && !rounded.wanted[kind] {
+                    continue;
+                }
+                let (source, indices) = match kind {
+                    1 => (symmetric, &symmetric_layout.indices[..symmetric_len]),
+                    _ => (table, &layout.indices[..len]),
+                };
+                let (entries, poles) = (
+                    if kind == 2 { tables.uv(table) } else { tables.part(source, 0) },
+                    tables.part(source, 1),
+                );
+                let mut place = if kind == 1 { len } else { 0 };
+                for (i, index) in indices.iter().enumerate() {
+                    if kind == 1 && index.a[0] == 0 {
+                        continue;
+                    }
+                    let is_absent = kind == 2 && usize::from(index.n) + 2 < n;
+                    let entry = if is_absent { Entry::ZERO } else { entries[i] };
+                    let pole = if kind < 2 { poles[i].value } else { Cx::ZERO };
+                    if own.wanted[kind] {
+                        records.set_entry::<P, L>(&own.places[kind], place, entry.rephased(phases), pole);
+                    }
+                    if P::INDEX > 0 && rounded.wanted[kind] {
+                        let entry = Entry::rounding(&entry, entry.value.to_f64(), source.start(0) + place);
+                        records.set_entry::<Double, L>(
+                            &rounded.places[kind],
+                            place,
+                            entry.rephased(phases),
+                            pole.to_f64(),
+                        );
+                    }
+                    place += 1;
+                }
+            }
+        });
+    }
+}
+
+/// Where each lane stores its plain table, the rest of the symmetric one, and the ultraviolet pole.
+struct Targets {
+    places: [Places; 3],
+    /// By any lane.
+    wanted: [bool; 3],
+}
+
+impl Targets {
+    const NONE: Self = Self { places: [Records::nowhere(); 3], wanted: [false; 3] };
+
+    #[inline(always)]
+    fn add(&mut self, lane: usize, start: u32, is_symmetric: bool, uv: Option<usize>) {
+        for (kind, offset) in [Some(0), is_symmetric.then_some(0), uv].into_iter().enumerate() {
+            if let Some(offset) = offset {
+                (self.places[kind][lane], self.wanted[kind]) = (start as usize + offset, true);
+            }
+        }
+    }
+}
+
+/// A table that takes the room of one with an infrared pole in any case.
+#[inline(always)]
+fn allocate<T: Number>(
+    tables: &mut Tables<T>,
+    stride: usize,
+    extent: Extent,
+    has_ir: bool,
+    has_uv: bool,
+) -> Table {
+    let table = tables.allocate(stride, extent, usize::from(has_ir), has_uv);
+    tables.reserve_scratch(if has_ir { 0 } else { stride });
+    table
+}

@@ -1,0 +1,113 @@
+//! The kernels for one width of vector, behind an interface that does not know it.
+
+use super::Goal;
+use super::kernels::Vector;
+use super::lockstep::{Lockstep, Loops, Remarks};
+use super::queue::Job;
+use super::records::{Double, DoubleDouble};
+use super::results::Scribe;
+use super::store::Store;
+use super::tasks::Schedule;
+use crate::api::Buffers;
+use crate::number::{Kernel, Lanes, TwoWords, vectorised};
+use crate::reduction::Tables;
+
+/// One step of the schedule.
+#[derive(Clone, Copy)]
+pub(super) struct Stage {
+    pub points: usize,
+    /// The scalar integrals, rather than the tables.
+    pub is_scalar: bool,
+    /// In double-double. Up to four points only.
+    pub is_wide: bool,
+}
+
+pub(super) trait Machine: Send {
+    fn width(&self) -> usize;
+    /// Evaluates at most one vector of jobs, and returns a bit for each that has strayed.
+    fn evaluate(&mut self, stage: Stage, store: &mut Store, schedule: &Schedule, jobs: &[Job]) -> u32;
+    /// Writes a root of an event to its row, and returns the largest error.
+    fn write(
+        &self,
+        scribe: &mut Scribe,
+        store: &Store,
+        schedule: &Schedule,
+        job: Job,
+        out: &mut Buffers,
+    ) -> f64;
+    /// [`Lockstep::run`].
+    fn lockstep(
+        &mut self,
+        of: (&Loops, &[Job]),
+        how: (Goal, bool),
+        out: &mut Buffers,
+        remarks: &mut Remarks,
+    ) -> u32;
+}
+
+struct On<L: Lanes> {
+    double: Tables<L>,
+    wide: Tables<TwoWords<L>>,
+    lockstep: Lockstep<L>,
+}
+
+/// The machine for the widest vectors, and the one for single jobs.
+pub(super) fn machines() -> [Box<dyn Machine>; 2] {
+    struct New;
+
+    impl Kernel for New {
+        type Output = Box<dyn Machine>;
+
+        fn run<L: Lanes>(self) -> Box<dyn Machine> {
+            Box::new(On::<L> { double: Tables::new(), wide: Tables::new(), lockstep: Lockstep::new() })
+        }
+    }
+
+    [vectorised(New), New.run::<f64>()]
+}
+
+impl<L: Lanes> Machine for On<L> {
+    fn width(&self) -> usize {
+        L::COUNT
+    }
+
+    fn evaluate(&mut self, stage: Stage, store: &mut Store, schedule: &Schedule, jobs: &[Job]) -> u32 {
+        let mut vector = Vector::new(store, schedule, jobs);
+        match (stage.points, stage.is_scalar, stage.is_wide) {
+            (2, _, false) => return vector.bubbles::<Double, L>(&mut self.double),
+            (2, _, true) => return vector.bubbles::<DoubleDouble, L>(&mut self.wide),
+            (3, true, false) => return vector.scalars::<Double, L, 3, 3>(),
+            (3, true, true) => return vector.scalars::<DoubleDouble, L, 3, 3>(),
+            (4, true, false) => return vector.scalars::<Double, L, 4, 6>(),
+            (4, true, true) => return vector.scalars::<DoubleDouble, L, 4, 6>(),
+            (3, false, false) => vector.reductions::<Double, L, 2, 3>(&mut self.double),
+            (3, false, true) => vector.reductions::<DoubleDouble, L, 2, 3>(&mut self.wide),
+            (4, false, false) => vector.reductions::<Double, L, 3, 4>(&mut self.double),
+            (4, false, true) => vector.reductions::<DoubleDouble, L, 3, 4>(&mut self.wide),
+            (5, ..) => vector.pentagons(&mut self.double),
+            _ => vector.hexagons(&mut self.double),
+        }
+        0
+    }
+
+    fn write(
+        &self,
+        scribe: &mut Scribe,
+        store: &Store,
+        schedule: &Schedule,
+        job: Job,
+        out: &mut Buffers,
+    ) -> f64 {
+        scribe.write::<L>(store, schedule, job, out)
+    }
+
+    fn lockstep(
+        &mut self,
+        of: (&Loops, &[Job]),
+        how: (Goal, bool),
+        out: &mut Buffers,
+        remarks: &mut Remarks,
+    ) -> u32 {
+        self.lockstep.run(of, how, out, remarks)
+    }
+}

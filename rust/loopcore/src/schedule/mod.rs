@@ -1,0 +1,28 @@
+//! The ordinary way of an integral: sub-integrals side by side in vector lanes, on a fixed schedule.
+//!
+//! A [`Schedule`] lists the distinct sub-integrals of some integrals, and knows no numbers. An
+//! [`Evaluator`] takes a few events through it, one number of points after the other. A lane is one
+//! sub-integral of one event, so the lanes fill in a batch, in a plan of one event, and in one hexagon.
+//! Whatever misses its tolerance is done again in double-double lanes. The few integrals that fail
+//! there too are left to the adaptive engine.
+
+mod builder;
+mod columns;
+mod evaluator;
+mod events;
+mod kernels;
+mod lockstep;
+mod machine;
+mod queue;
+mod records;
+mod results;
+mod small_loop;
+mod store;
+mod tasks;
+mod tensors;
+
+pub(crate) use builder::{Builder, Request};
+pub(crate) use evaluator::{Evaluator, Goal};
+pub(crate) use events::{Event, Numbers};
+pub(crate) use lockstep::{Loops, Remarks};
+pub(crate) use tasks::Schedule;

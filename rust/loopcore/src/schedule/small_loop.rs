@@ -1,0 +1,147 @@
+//! A bubble, triangle or box with all its sub-integrals, by Passarino-Veltman reduction.
+
+use crate::kinematics::{Gram, Scales};
+use crate::number::{Cx, Fork, Number, fast};
+use crate::output::{Form, Frame, Sink, Writer};
+use crate::reduction::bubble::{self, Bubble};
+use crate::reduction::{Extent, Layout, Table, Tables, pv, relabel};
+use crate::scalar::{Corners, massless_box};
+
+/// The workspace for one precision.
+pub(super) struct Room<T: Number> {
+    tables: Tables<T>,
+    writer: Writer<T>,
+}
+
+impl<T: Number> Room<T> {
+    pub fn new() -> Self {
+        Self { tables: Tables::new(), writer: Writer::new() }
+    }
+}
+
+/// Writes the coefficients, from the masses and the invariants in the public order. Returns the largest error.
+pub(super) fn evaluate<T: Number>(
+    (masses, invariants): (&[Cx<T::Lanes>], &[T::Lanes]),
+    rank: usize,
+    frame: &Frame<T::Lanes>,
+    fork: &Fork,
+    Room { tables, writer }: &mut Room<T>,
+    out: &mut impl Sink<T::Lanes>,
+) -> T::Lanes {
+    fast!(T, {
+        let n = masses.len();
+        let (mut wide_masses, mut wide_invariants) = ([Cx::ZERO; 4], [T::ZERO; 6]);
+        for (to, mass) in wide_masses.iter_mut().zip(masses) {
+            *to = Cx::new(T::widen(mass.re), T::widen(mass.im));
+        }
+        for (to, &p) in wide_invariants.iter_mut().zip(invariants) {
+            *to = T::widen(p);
+        }
+        let (masses, invariants) = (&wide_masses[..n], &wide_invariants[..invariants.len()]);
+        let mut corners = Corners::new();
+        if rank == 0 && n > 2 {
+            let scalar = match massless_box(masses, invariants, fork) {
+                Some(scalar) => scalar,
+                None => corners.fill(masses, invariants).scalar(&[0, 1, 2, 3][..n], None, fork),
+            };
+            return writer.scalar(&scalar, n, frame, out);
+        }
+        tables.clear();
+        let mut reduction =
+            Reduction { corners: corners.fill(masses, invariants), fork, tables, bubbles: [None; 16] };
+        let table = match n {
+            2 => reduction.bubble([0, 1], rank),
+            3 => reduction.reduce::<2>(&[0, 1, 2], rank),
+            _ => reduction.reduce::<3>(&[0, 1, 2, 3], rank),
+        };
+        let form = Form {
+            points: n,
+            rank,
+            is_tensor: false,
+            is_derivative: false,
+            ir_pairs: table.ir_pairs(),
+            has_uv: table.has_uv(),
+        };
+        let parts = [tables.part(table, 0), tables.part(table, 1), tables.uv(table)];
+        writer.write(
+            (Part { corners: &corners, lines: &[0, 1, 2, 3][..n] }, &[], fork),
+            &form,
+            frame,
+            &parts,
+            out,
+        )
+    })
+}
+
+struct Reduction<'a, T: Number> {
+    corners: &'a Corners<T>,
+    fork: &'a Fork,
+    tables: &'a mut Tables<T>,
+    /// By their sets of propagators. Each belongs to two triangles of a box.
+    bubbles: [Option<Table>; 16],
+}
+
+impl<T: Number> Reduction<'_, T> {
+    fn bubble(&mut self, [i, j]: [usize; 2], rank: usize) -> Table {
+        if let Some(table) = self.bubbles[1 << i | 1 << j] {
+            return table;
+        }
+        fast!(T, {
+            let (layout, extent, corners) = (Layout::of(1), Extent::rank(rank), self.corners);
+            let bubble = Bubble { masses: [corners.mass(i), corners.mass(j)], edge: corners.edge(i, j) };
+            let poles = usize::from(self.fork.takes(bubble.is_scaleless()));
+            let table = self.tables.allocate(layout.len(extent), extent, poles, true);
+            bubble::fill(bubble, bubble, &mut self.tables.step(layout, table, &[]), self.fork);
+            *self.bubbles[1 << i | 1 << j].insert(table)
+        })
+    }
+
+    /// The triangle or box of some propagators, which has `D` momenta.
+    fn reduce<const D: usize>(&mut self, lines: &[usize], rank: usize) -> Table {
+        let (layout, extent, mut sources) = (Layout::of(D), Extent::rank(rank), [Table::default(); 4]);
+        for k in 0..if rank > 0 { D + 1 } else { 0 } {
+            let [a, b, c] = std::array::from_fn(|i| lines[(i + usize::from(i >= k)).min(D)]);
+            sources[k] =
+                if D == 2 { self.bubble([a, b], rank - 1) } else { self.reduce::<2>(&[a, b, c], rank - 1) };
+        }
+        if rank > 0 {
+            let (first, below) = ([sources[0]], Extent::rank(rank - 1));
+            sources[0] = self.tables.allocate(layout.len(below), below, first[0].poles(), false);
+            relabel::symmetrise(self.tables.step(layout, sources[0], &first));
+        }
+        fast!(T, {
+            let scalar = self.corners.scalar(lines, None, self.fork);
+            let has_ir = sources.iter().any(|table| table.poles() > 0)
+                || !self.fork.takes(scalar[1].value.is_zero() & scalar[2].value.is_zero());
+            let has_uv = crate::reduction::uv::is_present(D, extent);
+            let table = self.tables.allocate(layout.len(extent), extent, usize::from(has_ir), has_uv);
+            let gram = Gram::<T, D>::new(Part { corners: self.corners, lines });
+            pv::fill(&gram, &scalar, &mut self.tables.step(layout, table, &sources));
+            table
+        })
+    }
+}
+
+/// The loop of some propagators.
+#[derive(Clone, Copy)]
+struct Part<'a, T: Number> {
+    corners: &'a Corners<T>,
+    lines: &'a [usize],
+}
+
+impl<T: Number> Scales<T> for Part<'_, T> {
+    #[inline(always)]
+    fn points(&self) -> usize {
+        self.lines.len()
+    }
+
+    #[inline(always)]
+    fn mass2(&self, i: usize) -> Cx<T> {
+        self.corners.mass(self.lines[i]).value
+    }
+
+    #[inline(always)]
+    fn invariant(&self, i: usize, j: usize) -> T {
+        self.corners.edge(self.lines[i], self.lines[j]).p
+    }
+}

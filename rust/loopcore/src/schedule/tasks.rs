@@ -1,0 +1,133 @@
+//! The sub-integrals of a set of integrals, and how they depend on each other.
+
+use arrayvec::ArrayVec;
+
+use crate::kinematics::MAX_POINTS;
+use crate::reduction::{Extent, Noise};
+
+/// The most propagators of a loop that has a table of coefficients here.
+pub(super) const MAX_TABLE_POINTS: usize = 6;
+
+pub(super) type TaskId = u32;
+
+/// Where the masses and invariants of a loop are among the numbers of an event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Slots<const N: usize> {
+    pub points: usize,
+    pub masses: [u16; N],
+    /// Symmetric.
+    pub invariants: [[u16; N]; N],
+}
+
+/// One table of coefficients.
+#[derive(Clone, Debug)]
+pub(super) struct Task {
+    pub slots: Slots<MAX_TABLE_POINTS>,
+    /// `None` for a triangle or box of which only the scalar integral is wanted.
+    pub extent: Option<Extent>,
+    /// The loop without propagator `k`, from three points on. Empty where the table needs none.
+    pub children: ArrayVec<Child, MAX_TABLE_POINTS>,
+    /// Whether the table goes on with the powers of the first Feynman parameter, which the parents
+    /// with another base propagator need.
+    pub is_symmetric: bool,
+    /// The number of entries, with those.
+    pub len: u16,
+    /// Whether the ultraviolet pole is kept, after all that.
+    pub keeps_uv: bool,
+    /// The part of the tolerance that its error may take; infinite if only the result is measured.
+    pub share: f64,
+    /// Makes its error samples independent of those of the other tasks.
+    pub phases: Noise<f64>,
+}
+
+impl Task {
+    /// How far after the start of its table the ultraviolet pole lies.
+    #[inline(always)]
+    pub fn uv_start(&self) -> usize {
+        usize::from(self.len)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Child {
+    pub task: TaskId,
+    /// Propagator `i` of the task is propagator `lines[i]` of the parent.
+    pub lines: [u8; MAX_TABLE_POINTS],
+    /// The start in [`Schedule::places`] of the entries that the parent reads.
+    pub places: u32,
+}
+
+/// A table that a result is made from.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Piece {
+    pub task: TaskId,
+    /// Propagator `i` of the task is propagator `lines[i]` of the result.
+    pub lines: [u8; MAX_TABLE_POINTS],
+    /// The same propagators, one bit each.
+    pub set: u16,
+}
+
+/// An integral that was asked for.
+#[derive(Clone, Debug)]
+pub(super) struct Root {
+    /// The caller's number for it.
+    pub index: usize,
+    pub slots: Slots<MAX_POINTS>,
+    pub rank: usize,
+    pub entries: usize,
+    /// For a tensor: the offset of each propagator but the first, as a slot of momenta and a sign.
+    pub offsets: Option<ArrayVec<(usize, f64), MAX_POINTS>>,
+    /// One, or for a tensor of six and more points all its pentagons, ordered by their sets.
+    pub pieces: Vec<Piece>,
+    /// The tasks from four points on that it depends on, or its own if it has fewer.
+    pub upper_tasks: Vec<TaskId>,
+}
+
+impl Root {
+    /// Whether it is written straight from the formula for a triangle or box.
+    #[inline(always)]
+    pub fn is_scalar(&self) -> bool {
+        self.rank == 0 && matches!(self.slots.points, 3 | 4)
+    }
+}
+
+/// Tasks by their number of points, from two on.
+pub(crate) type Levels<T> = [Vec<T>; MAX_TABLE_POINTS - 1];
+
+/// Tasks that are solved together.
+pub(crate) type Wave = Levels<TaskId>;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Schedule {
+    pub(super) tasks: Vec<Task>,
+    pub(super) levels: Wave,
+    pub(super) roots: Vec<Root>,
+    /// Lists of places in the tables of children.
+    pub(super) places: Vec<u16>,
+    /// Whether any task has a table, and whether any is measured.
+    pub(super) has_tables: bool,
+    pub(super) has_shares: bool,
+    /// The most records of one table.
+    pub(super) longest: usize,
+    /// About how many records one event takes.
+    pub(super) records: usize,
+}
+
+impl Schedule {
+    /// How many events to take together, if there is a schedule. More fill the lanes better, until
+    /// their tables no longer fit the processor's caches.
+    pub fn events_at_once(schedules: &[Self]) -> Option<usize> {
+        const BYTES: usize = 2 << 20;
+        Some((BYTES / schedules.iter().map(Self::bytes).max()?).clamp(1, 256))
+    }
+
+    /// About how much memory the tables of one event take.
+    pub(super) fn bytes(&self) -> usize {
+        self.records * size_of::<super::records::Record>()
+    }
+
+    #[inline(always)]
+    pub(super) fn task(&self, id: TaskId) -> &Task {
+        &self.tasks[id as usize]
+    }
+}

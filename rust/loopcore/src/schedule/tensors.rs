@@ -1,0 +1,162 @@
+//! The components of one tensor, from the stored tables. Here the lanes hold the numbers of one record.
+
+use super::queue::Job;
+use super::records::{Line, Record};
+use super::store::Store;
+use super::tasks::{Piece, Root, Schedule};
+use crate::kinematics::{MAX_POINTS, Momentum, Scales};
+use crate::number::{Cx, Lanes, Number, fast};
+use crate::tensor::{self, Dependence, Linear, component_count, lengthened};
+
+#[derive(Default)]
+pub(super) struct TensorRoom {
+    /// The result comes first, then its ultraviolet pole or the tensors of its sub-loops.
+    pub components: Vec<Record>,
+    used: usize,
+    /// For each set of propagators, one more than the start of its tensor, or zero.
+    starts: Vec<u32>,
+    partials: [Vec<Record>; 2],
+    /// Of the tables that went into the result.
+    pub has_ir: bool,
+    pub has_uv: bool,
+    pub is_wide: bool,
+}
+
+/// One tensor of one event, with the offsets of all its propagators.
+struct Tensor<'a> {
+    store: &'a Store,
+    schedule: &'a Schedule,
+    job: Job,
+    root: &'a Root,
+    offsets: &'a [Momentum],
+    /// The relative error of the offsets, in roundings.
+    mismatch: f64,
+}
+
+pub(super) fn components<L: Lanes>(
+    store: &Store,
+    schedule: &Schedule,
+    (job, root, offsets): (Job, &Root, &[Momentum]),
+    room: &mut TensorRoom,
+) {
+    let mismatch = store.events.list[job.event()].mismatch / f64::EPS;
+    let (n, tensor) = (root.slots.points, Tensor { store, schedule, job, root, offsets, mismatch });
+    (room.used, room.has_ir, room.is_wide) = (0, false, false);
+    room.has_uv = n <= 5 && root.rank + 4 >= 2 * n;
+    if n > 5 {
+        room.starts.clear();
+        room.starts.resize(1 << n, 0);
+        tensor.of_set::<L>((1 << n) - 1, root.rank, room);
+    } else {
+        for is_uv in [false, true].into_iter().take(1 + usize::from(room.has_uv)) {
+            tensor.assemble::<L>(&root.pieces[0], root.rank, is_uv, room);
+        }
+    }
+}
+
+impl TensorRoom {
+    #[inline(always)]
+    fn allocate(&mut self, rank: usize) -> usize {
+        self.used += component_count(rank);
+        lengthened(&mut self.components, self.used, Record::ZERO);
+        self.used - component_count(rank)
+    }
+}
+
+impl Tensor<'_> {
+    /// Appends the tensor of a table, or that of its ultraviolet pole, and returns its start.
+    fn assemble<L: Lanes>(&self, piece: &Piece, rank: usize, is_uv: bool, room: &mut TensorRoom) -> usize {
+        let start = room.allocate(rank);
+        let (task, state) =
+            (self.schedule.task(piece.task), self.store.states.of(self.job.with_task(piece.task)));
+        (room.has_ir, room.is_wide) = (room.has_ir | state.has_ir, room.is_wide | state.is_wide);
+        let (n, base) = (task.slots.points, self.offsets[usize::from(piece.lines[0])]);
+        let table =
+            self.store.records.from(state.table[0] as usize + if is_uv { task.uv_start() } else { 0 });
+        let pairs = (rank, if is_uv { n - 2..=rank } else { 0..=rank });
+        let mut momenta = [[0.0; 4]; 4];
+        for k in 1..n {
+            let offset = self.offsets[usize::from(piece.lines[k])];
+            momenta[k - 1] = std::array::from_fn(|mu| offset[mu] - base[mu]);
+        }
+        let TensorRoom { components, partials, .. } = room;
+        let out = &mut components[start..];
+        fast!(L, {
+            // A constant number of momenta lets the compiler unroll the sums over them.
+            match n {
+                2 => tensor::assemble::<_, Line<L>>(&momenta[..1], pairs, table, partials, out),
+                3 => tensor::assemble::<_, Line<L>>(&momenta[..2], pairs, table, partials, out),
+                4 => tensor::assemble::<_, Line<L>>(&momenta[..3], pairs, table, partials, out),
+                _ => tensor::assemble::<_, Line<L>>(&momenta[..4], pairs, table, partials, out),
+            }
+            if piece.lines[0] != 0 {
+                tensor::shift::<_, Line<L>>(out, rank, [-base[0], -base[1], -base[2], -base[3]]);
+            }
+        });
+        start
+    }
+
+    /// The start of the tensor of a set of five or more propagators, which is appended if it is new.
+    fn of_set<L: Lanes>(&self, set: usize, rank: usize, room: &mut TensorRoom) -> usize {
+        if room.starts[set] == 0 {
+            let pieces = &self.root.pieces;
+            let start = match pieces.binary_search_by_key(&(set as u16), |piece| piece.set) {
+                Ok(k) => self.assemble::<L>(&pieces[k], rank, false, room),
+                Err(_) => self.reduce::<L>(set, rank, room),
+            };
+            room.starts[set] = start as u32 + 1;
+        }
+        room.starts[set] as usize - 1
+    }
+
+    /// Appends the tensor of six or more propagators, and returns its start.
+    fn reduce<L: Lanes>(&self, set: usize, rank: usize, room: &mut TensorRoom) -> usize {
+        let (start, base) = (room.allocate(rank), set.trailing_zeros() as usize);
+        let lp = self.store.events.view(self.job.event(), &self.root.slots);
+        let (mut lines, mut momenta, mut f) =
+            ([0; MAX_POINTS], [[0.0; 4]; MAX_POINTS], [Cx::ZERO; MAX_POINTS]);
+        let (mut count, mut energy, mut largest_f) = (0, 0.0, 0.0);
+        let dependence = fast!(L, {
+            for k in (base + 1..self.offsets.len()).filter(|k| set >> k & 1 == 1) {
+                let (own, first) = (lp.mass2(k), lp.mass2(base));
+                f[count] = Cx::new(first.re.sum3(-own.re, lp.invariant(base, k)), first.im - own.im);
+                for mu in 0..4 {
+                    momenta[count][mu] = self.offsets[k][mu] - self.offsets[base][mu];
+                    energy = self.offsets[k][mu].abs().larger(energy);
+                }
+                (lines[count], largest_f) = (k, f[count].size().larger(largest_f));
+                count += 1;
+            }
+            Dependence::new(self.offsets[base], &momenta[..count], &f[..count])
+        });
+        let (below, mut starts) = (rank.saturating_sub(1), [0; 6]);
+        for (k, start) in starts.iter_mut().enumerate() {
+            let line = if k == 0 { base } else { lines[dependence.chosen[k - 1]] };
+            *start = self.of_set::<L>(set ^ 1 << line, below, room);
+        }
+        // A tensor that is there already lies before this one, and a new one after it.
+        let (before, rest) = room.components.split_at_mut(start);
+        let (out, after) = rest.split_at_mut(component_count(rank));
+        let [first, others @ ..] =
+            starts.map(|at| if at < start { &before[at..] } else { &after[at - start - out.len()..] });
+        fast!(L, {
+            dependence.reduce::<Line<L>>((first, others), rank, Line::turned, out);
+            // The momenta fulfil the equations for N_k - N_b only up to their own errors.
+            let mut below = 0.0;
+            for r in 0..rank + 1 {
+                let size = Line::<L>::largest(&out[tensor::components(r)]);
+                let terms = energy * size + (energy * energy + largest_f) * below;
+                let error = match r {
+                    0 => dependence.growth[0] * (energy * energy + largest_f) * size,
+                    _ => dependence.growth[1] * terms,
+                };
+                for i in tensor::components(r) {
+                    let noise = Line::load(Record::unit_noise(i + 5 * set));
+                    Line::<L>::load(&out[i]).plus(0.25 * self.mismatch * error, noise).store(&mut out[i]);
+                }
+                below = size;
+            }
+        });
+        start
+    }
+}

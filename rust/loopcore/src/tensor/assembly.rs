@@ -1,0 +1,209 @@
+//! Tensor components from coefficients.
+//!
+//! The components are the derivatives at `z = 0` of `Σ T[n; a] (z²/2)ⁿ/n! Π_k (p_k·z)^a_k/a_k!`.
+//! The momenta are contracted one index at a time, and the metric is added by Horner's scheme.
+
+use std::ops::RangeInclusive;
+
+use super::components::{from_index, neighbours};
+use super::{Linear, component_count, components, lengthened};
+use crate::kinematics::MAX_POINTS;
+use crate::number::{Lanes, Number, Real, fast};
+use crate::reduction::{Entry, Index, Layout, Table};
+
+/// The components up to `rank` of the coefficients whose number of pairs is in `pairs`. Ranks that
+/// none of these reaches are zero. It belongs inside a `fast!`, best with a constant number of momenta.
+///
+/// `partials` is room for tensors with some indices contracted: a row of components for each coefficient.
+#[inline(always)]
+pub(crate) fn assemble<T: Number, V: Linear<T>>(
+    momenta: &[[T; 4]],
+    (rank, pairs): (usize, RangeInclusive<usize>),
+    coefficients: &[V::Stored],
+    partials: &mut [Vec<V::Stored>; 2],
+    out: &mut [V::Stored],
+) {
+    let (layout, (fewest, most)) = (Layout::of(momenta.len()), pairs.into_inner());
+    // The terms with more metric tensors wait in the place of the rank that they have, so the ranks
+    // go downwards.
+    for r in (0..rank + 1).rev() {
+        let mut has_inner = false;
+        for n in (0..r / 2 + 1).rev() {
+            let (degree, is_present) = (r - 2 * n, fewest <= n && n <= most);
+            let (lower, terms) = out[..components(degree).end].split_at_mut(components(degree).start);
+            let block = layout.block(n, degree);
+            if is_present && !block.is_empty() {
+                contract::<T, V>(layout, momenta, degree, &coefficients[block], partials, terms);
+            } else if has_inner || is_present || n == 0 {
+                terms.iter_mut().for_each(|term| V::ZERO.store(term));
+            }
+            if has_inner {
+                add_metric::<T, V>(&lower[components(degree - 2)], n + 1, degree - 2, terms);
+            }
+            has_inner |= is_present;
+        }
+    }
+}
+
+/// `Σ T[a] p..p` of one degree.
+#[inline(always)]
+fn contract<T: Number, V: Linear<T>>(
+    layout: &Layout,
+    momenta: &[[T; 4]],
+    degree: usize,
+    coefficients: &[V::Stored],
+    [previous, next]: &mut [Vec<V::Stored>; 2],
+    out: &mut [V::Stored],
+) {
+    if degree == 0 {
+        V::load(&coefficients[0]).store(&mut out[0]);
+    }
+    let (mut previous, mut next) = (previous, next);
+    for done in 0..degree {
+        let left = degree - done - 1;
+        let below = &layout.indices[layout.without_metric(left)];
+        let from =
+            (if done == 0 { coefficients } else { &previous[..] }, layout.without_metric(left + 1).start);
+        let to = match left {
+            0 => &mut *out,
+            _ => lengthened(next, components(done + 1).len() * below.len(), V::STORED_ZERO),
+        };
+        // With a constant, the compiler unrolls the rows that are too short for a loop to pay.
+        match done {
+            0 if V::IS_CHEAP => contract_index::<T, V>(momenta, 0, below, from, to),
+            1 if V::IS_CHEAP => contract_index::<T, V>(momenta, 1, below, from, to),
+            2 if V::IS_CHEAP => contract_index::<T, V>(momenta, 2, below, from, to),
+            _ => contract_index::<T, V>(momenta, done, below, from, to),
+        }
+        (previous, next) = (next, previous);
+    }
+}
+
+/// Contracts one more index after `done` others, for each of the coefficients `below`. The rows of
+/// `from` start with the coefficient at `first`.
+#[inline(always)]
+fn contract_index<T: Number, V: Linear<T>>(
+    momenta: &[[T; 4]],
+    done: usize,
+    below: &[Index],
+    (from, first): (&[V::Stored], usize),
+    to: &mut [V::Stored],
+) {
+    let len = from_index(0, done);
+    for (index, to) in below.iter().zip(to.chunks_exact_mut(from_index(0, done + 1))) {
+        let mut rows = [&from[..0]; MAX_POINTS];
+        for k in 0..momenta.len() {
+            rows[k] = &from[(usize::from(index.up[k]) - first) * len..][..len];
+        }
+        // The strings that start with μ are those of the rank below from μ on, with μ in front.
+        let mut rest = to;
+        for mu in 0..4 {
+            let (count, to);
+            count = from_index(mu, done);
+            (to, rest) = rest.split_at_mut(count);
+            for j in 0..count {
+                let mut sum = V::load(&rows[0][len - count + j]).times(momenta[0][mu]);
+                for k in 1..momenta.len() {
+                    sum = sum.plus(momenta[k][mu], V::load(&rows[k][len - count + j]));
+                }
+                sum.store(&mut to[j]);
+            }
+        }
+    }
+}
+
+/// Adds `z²/(2 count)` times `inner`, which has the given rank, to the components two ranks higher.
+#[inline(always)]
+fn add_metric<T: Number, V: Linear<T>>(
+    inner: &[V::Stored],
+    count: usize,
+    rank: usize,
+    terms: &mut [V::Stored],
+) {
+    let factor = T::reciprocal(2 * count);
+    for (inner, string) in inner.iter().zip(&neighbours(rank).strings) {
+        let inner = V::load(inner).times(factor);
+        for mu in 0..4 {
+            let term = &mut terms[usize::from(string.two_more[mu])];
+            V::load(term).plus(T::widen(Lanes::of(string.ways[mu])), inner).store(term);
+        }
+    }
+}
+
+/// Turns the components of `q` into those of `q + by`, one Taylor shift for each direction.
+#[inline(always)]
+pub(crate) fn shift<T: Number, V: Linear<T>>(tensor: &mut [V::Stored], rank: usize, by: [T; 4]) {
+    for (steps, by) in neighbours(rank).shift.iter().zip(by) {
+        for &[to, from] in steps {
+            let term = V::load(&tensor[usize::from(from)]);
+            V::load(&tensor[usize::from(to)]).plus(by, term).store(&mut tensor[usize::from(to)]);
+        }
+    }
+}
+
+/// Adds the components of `factor · p^μ1 .. p^μP` for `P` up to `rank` to `sum`. `power` is room for as many.
+#[inline(always)]
+pub(crate) fn add_powers<T: Number, V: Linear<T>>(
+    factor: V,
+    p: [T; 4],
+    rank: usize,
+    power: &mut [V::Stored],
+    sum: &mut [V::Stored],
+) {
+    factor.store(&mut power[0]);
+    V::load(&sum[0]).plus(T::ONE, factor).store(&mut sum[0]);
+    let mut next = 1;
+    for r in 0..rank {
+        let end = components(r).end;
+        for mu in 0..4 {
+            for place in end - from_index(mu, r)..end {
+                let term = V::load(&power[place]);
+                term.times(p[mu]).store(&mut power[next]);
+                V::load(&sum[next]).plus(p[mu], term).store(&mut sum[next]);
+                next += 1;
+            }
+        }
+    }
+}
+
+/// The workspace for the tensors of tables.
+pub(crate) struct Assembler<T: Real> {
+    partials: [Vec<Entry<T>>; 2],
+    parts: [Vec<Entry<T>>; 3],
+}
+
+impl<T: Real> Assembler<T> {
+    pub fn new() -> Self {
+        Self { partials: Default::default(), parts: Default::default() }
+    }
+
+    /// The components of the finite part, the single infrared pole and the ultraviolet pole of a
+    /// table, if it has them.
+    pub fn assemble(
+        &mut self,
+        momenta: &[[T; 4]],
+        rank: usize,
+        table: Table,
+        coefficients: [&[Entry<T>]; 3],
+    ) -> [&[Entry<T>]; 3] {
+        let uv_pairs = table.has_uv().then_some(momenta.len().saturating_sub(1)..=rank);
+        let parts = [Some(0..=rank), table.ir_pairs().map(|_| 0..=rank), uv_pairs];
+        for (part, pairs) in parts.into_iter().enumerate() {
+            if let Some(pairs) = pairs {
+                let out = lengthened(&mut self.parts[part], component_count(rank), Entry::ZERO);
+                fast!(
+                    T,
+                    assemble::<T, Entry<T>>(
+                        momenta,
+                        (rank, pairs),
+                        coefficients[part],
+                        &mut self.partials,
+                        out
+                    )
+                );
+            }
+        }
+        let [finite, ir, uv] = &self.parts;
+        [finite, ir, uv]
+    }
+}

@@ -1,0 +1,81 @@
+"""Vector lanes must not show in a result: its bits depend on neither its neighbours nor the processor."""
+
+import os
+import subprocess
+import sys
+import warnings
+from collections import defaultdict
+from hashlib import sha256
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import loopcore as lc
+from cases import draw
+from cases.measure import is_honest, parts, run, true_error
+
+KINDS = ("bubbles", "scalars", "integer_coefficients", "ee4f", "qcd", "top", "small_gram", "light_masses")
+KINDS += ("tensors", "pentagons", "hexagons", "exceptional")
+
+
+def batches(kind, number=60):
+    """Cases of one shape, with all their patterns of masses and legs mixed."""
+    groups = defaultdict(list)
+    for case in draw(kind, number, seed=4):
+        groups[len(case.masses2), case.rank].append(case)
+    return groups.values()
+
+
+def together(cases, **options):
+    invariants, masses2 = np.array([c.invariants for c in cases]), np.array([c.masses2 for c in cases])
+    options |= {"mu2": np.array([c.mu2 for c in cases])}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        if cases[0].momenta is None:
+            return lc.coefficients(invariants, masses2, cases[0].rank, **options)
+        momenta = np.array([c.momenta for c in cases])
+        return lc.tensor(momenta, masses2, cases[0].rank, invariants=invariants, **options)
+
+
+def bits(result, point=...):
+    """NaNs may differ in their signs."""
+    numbers = np.concatenate([parts(result)[:, point].ravel(), result.error[point].ravel()])
+    return np.where(np.isnan(numbers), 0, numbers).tobytes()
+
+
+@pytest.mark.parametrize("options", [{}, {"tolerance": 1e-12}, {"small_masses2": [1e-30]}], ids=str)
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_point_has_the_same_bits_in_any_company(kind, options):
+    for cases in batches(kind):
+        forwards, backwards = together(cases, **options), together(cases[::-1] * 2, **options)
+        for k, case in enumerate(cases):
+            alone = together([case], **options)
+            assert bits(alone) == bits(forwards, k) == bits(backwards, -1 - k), case
+            assert (alone.method[0], alone.precision[0]) == (forwards.method[k], forwards.precision[k])
+
+
+def digest():
+    return sha256(
+        b"".join(bits(together(cases)) for kind in KINDS for cases in batches(kind, 30))
+    ).hexdigest()
+
+
+@pytest.mark.parametrize("setting", ["LOOPCORE_LANES=4", "LOOPCORE_LANES=1", "LOOPCORE_PORTABLE=1"])
+def test_every_width_of_vector_gives_the_same_bits(setting):
+    command = [sys.executable, "-c", "import test_lanes; print(test_lanes.digest())"]
+    environment = os.environ | dict([setting.split("=")])
+    child = subprocess.run(
+        command, cwd=Path(__file__).parent, env=environment, capture_output=True, check=True
+    )
+    assert child.stdout.decode().strip() == digest()
+
+
+def test_the_error_of_an_infrared_pole_cancels_in_a_tensor_like_that_of_the_finite_part():
+    """Collinear legs next to a heavy line: the coefficients lose twenty digits, the components few."""
+    cases = [c for c in draw("exact_exceptional", 600, seed=77) if len(c.masses2) == c.rank == 4]
+    cases = [c for c in cases if np.count_nonzero(c.masses2) == 1]
+    assert len(cases) > 5
+    for case in cases:
+        wide, result = run(case, precision="wide", tolerance=1e-13), run(case, method="pv")
+        assert is_honest(true_error(case, parts(result), parts(wide)), result.error.max()), case
