@@ -18,6 +18,7 @@
 //! | one point | [`scalar()`], [`coefficients`], [`tensor()`], [`derivative`] |
 //! | many points, on all cores | [`Batch`] |
 //! | all integrals of a process, sharing their sub-integrals | [`Plan`] |
+//! | the same, for a program that asks for one at a time | [`Cache`] |
 //!
 //! # Conventions
 //!
@@ -58,7 +59,7 @@ pub use api::{
     Buffers, Contraction, Error, Expansion, Failure, Layout, NearMiss, Options, Origin, Quantity, Results,
     Rows, Summary,
 };
-pub use batch::{Batch, Events, Plan, Scalar, coefficients, derivative, scalar, tensor};
+pub use batch::{Batch, Cache, Events, Plan, Scalar, coefficients, derivative, scalar, tensor};
 pub use num_complex::Complex64;
 pub use rescue::{Method, Precision};
 

@@ -1,6 +1,6 @@
 //! The one way by which a stand-in reaches the library. Each thread has its own [`Evaluator`].
 
-use loopcore::{Batch, Buffers, Complex64, Error, Layout, Method, NearMiss, Options, Quantity, Rows};
+use loopcore::{Batch, Buffers, Cache, Complex64, Error, Layout, Method, NearMiss, Options, Quantity, Rows};
 
 use super::recent::{Recent, Record};
 
@@ -27,6 +27,7 @@ pub(super) struct Evaluator {
     conditions: Conditions,
     small_masses2: Vec<f64>,
     recent: Recent,
+    cache: Cache,
 }
 
 impl Evaluator {
@@ -40,7 +41,9 @@ impl Evaluator {
     }
 
     /// A hint that the calls of another event follow. Events of one `kind` make similar calls.
-    pub fn next_event(&mut self, _kind: usize) {}
+    pub fn next_event(&mut self, kind: usize) {
+        self.cache.next_event(kind);
+    }
 
     /// A hint that the poles get other values from here on, so that earlier calls may come again.
     pub fn poles_changed(&mut self) {
@@ -62,7 +65,7 @@ impl Evaluator {
             Options::new().mu2(mu2).tolerance(tolerance).method(method).small_masses2(&self.small_masses2);
         let mut near_miss = None;
         let record = self.recent.get_or_compute(call, |out| {
-            near_miss = compute(call, &options, out)?;
+            near_miss = compute(call, &options, &mut self.cache, out)?;
             Ok(())
         })?;
         Ok((record, near_miss))
@@ -70,7 +73,12 @@ impl Evaluator {
 }
 
 #[inline]
-fn compute(call: &Call, options: &Options, out: Buffers) -> Result<Option<NearMiss>, Error> {
+fn compute(
+    call: &Call,
+    options: &Options,
+    cache: &mut Cache,
+    out: Buffers,
+) -> Result<Option<NearMiss>, Error> {
     let (propagators, rank) = (call.layout.propagators(), call.layout.rank());
     let (invariants, masses2) = (Rows::Same(call.invariants), Rows::Same(call.masses2));
     let batch = match call.layout.quantity() {
@@ -80,5 +88,5 @@ fn compute(call: &Call, options: &Options, out: Buffers) -> Result<Option<NearMi
         Quantity::Derivative => Batch::derivative(1, invariants, masses2, rank),
         _ => Batch::coefficients(1, propagators, invariants, masses2, rank),
     };
-    Ok(batch?.evaluate_into(options, out)?.first_near_miss)
+    Ok(cache.evaluate_into(&batch?, options, out)?.first_near_miss)
 }

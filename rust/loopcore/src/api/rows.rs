@@ -55,6 +55,15 @@ impl<'a, T> Block<'a, T> {
 pub(crate) const BLOCK: usize = 256;
 
 impl<'a, T: Copy + Default> Rows<'a, T> {
+    /// The items, unless they are made on demand.
+    #[inline(always)]
+    pub(crate) fn as_slice(&self) -> Option<&'a [T]> {
+        match *self {
+            Self::Same(items) | Self::Each(items) => Some(items),
+            Self::Fill(_) => None,
+        }
+    }
+
     pub(crate) fn check_length(
         &self,
         argument: &'static str,

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use num_complex::Complex64;
 
+use super::cache::Call;
 use super::chunk::{Chunk, Points};
 use super::near_miss;
 use super::threads::{self, Job, Watch};
@@ -98,6 +99,16 @@ impl<'a> Batch<'a> {
         out.check(&self.layout, self.points)?;
         self.check_values(options)?;
         threads::run(self, options, &mut [out])
+    }
+
+    /// Its only point, if that comes with its invariants and is no derivative.
+    #[inline(always)]
+    pub(super) fn as_call(&self) -> Option<Call<'_>> {
+        if self.points != 1 || self.layout.quantity() == Quantity::Derivative {
+            return None;
+        }
+        let (invariants, masses2) = (self.invariants?.as_slice()?, self.masses2.as_slice()?);
+        Some(Call { layout: &self.layout, invariants, masses2, momenta: self.momenta.as_slice()? })
     }
 
     fn offsets(&self) -> usize {

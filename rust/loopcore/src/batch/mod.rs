@@ -1,5 +1,6 @@
 //! Evaluation at one point, over a batch of points, and of a whole plan of integrals.
 
+mod cache;
 mod chunk;
 mod integral;
 mod near_miss;
@@ -9,6 +10,7 @@ mod program;
 mod threads;
 mod workspace;
 
+pub use cache::Cache;
 pub use integral::Batch;
 pub use plan::{Events, Plan};
 pub use point::{Scalar, coefficients, derivative, scalar, tensor};

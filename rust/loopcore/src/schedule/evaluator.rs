@@ -10,7 +10,7 @@ use super::results::{Row, Scribe};
 use super::store::{States, Store};
 use super::tasks::{Levels, MAX_TABLE_POINTS, Schedule, TaskId, Wave};
 use crate::api::Buffers;
-use crate::kinematics::{Scales, Unit};
+use crate::kinematics::{Momentum, Scales, Unit};
 use crate::memory;
 use crate::output::{MARGIN, Scale};
 use crate::scalar::Pattern;
@@ -128,6 +128,35 @@ impl Evaluator {
             self.solve(schedule, &schedule.levels, goal);
             self.write(schedule, 0..schedule.roots.len() as u32, goal, out, give_up);
         });
+    }
+
+    /// Solves one more wave of the only event, or else its first.
+    pub fn advance(&mut self, schedule: &Schedule, wave: &Wave, is_first: bool, goal: Goal) {
+        if is_first {
+            self.start(schedule);
+        }
+        memory::with_stack(STACK_BYTES, || self.solve(schedule, wave, goal));
+    }
+
+    /// Writes a root of the only event, whose tasks are solved, for some offsets and `μ²`. Says whether
+    /// it has reached the goal.
+    #[inline(always)]
+    pub fn deliver(
+        &mut self,
+        schedule: &Schedule,
+        root: u32,
+        (offsets, mu2): (&[Momentum], f64),
+        goal: Goal,
+        out: &mut [Buffers],
+    ) -> bool {
+        let events = &mut self.store.events;
+        events.set_momenta(0, offsets, events.list[0].unit);
+        events.list[0].ln = self.scale.logarithm(mu2, &events.list[0].unit);
+        let mut has_failed = false;
+        memory::with_stack(STACK_BYTES, || {
+            self.write(schedule, root..root + 1, goal, out, &mut |_, _| has_failed = true)
+        });
+        !has_failed
     }
 
     /// Evaluates small loops into `out`, by their rows.

@@ -25,4 +25,4 @@ pub(crate) use builder::{Builder, Request};
 pub(crate) use evaluator::{Evaluator, Goal};
 pub(crate) use events::{Event, Numbers};
 pub(crate) use lockstep::{Loops, Remarks};
-pub(crate) use tasks::Schedule;
+pub(crate) use tasks::{Schedule, Wave};

@@ -1,5 +1,7 @@
 //! The sub-integrals of a set of integrals, and how they depend on each other.
 
+use std::ops::Range;
+
 use arrayvec::ArrayVec;
 
 use crate::kinematics::MAX_POINTS;
@@ -119,6 +121,21 @@ impl Schedule {
     pub fn events_at_once(schedules: &[Self]) -> Option<usize> {
         const BYTES: usize = 2 << 20;
         Some((BYTES / schedules.iter().map(Self::bytes).max()?).clamp(1, 256))
+    }
+
+    /// The tasks that some roots need, except those that are marked as solved. It marks them.
+    pub fn wave(&self, roots: Range<u32>, is_solved: &mut Vec<bool>) -> Wave {
+        is_solved.resize(self.tasks.len(), false);
+        let (roots, mut wave) = (&self.roots[roots.start as usize..roots.end as usize], Wave::default());
+        let mut needed = Vec::from_iter(roots.iter().flat_map(|root| &root.pieces).map(|piece| piece.task));
+        while let Some(id) = needed.pop() {
+            if !std::mem::replace(&mut is_solved[id as usize], true) {
+                wave[self.task(id).slots.points - 2].push(id);
+                needed.extend(self.task(id).children.iter().map(|child| child.task));
+            }
+        }
+        wave.iter_mut().for_each(|level| level.sort_unstable());
+        wave
     }
 
     /// About how much memory the tables of one event take.

@@ -2,6 +2,7 @@
 
 mod allocation;
 mod batches;
+mod cache;
 mod extremes;
 mod refusals;
 
