@@ -134,6 +134,16 @@ static void other_options(void) {
     show("options", 0, LOOPCORE_COEFFICIENTS, 3, 2, 2);
     BAD(loopcore_coefficients(3, invariants, masses2, 2, options, &out), "mu2");
     loopcore_options_free(options);
+
+    // The first leg is light-like to ten digits.
+    const double printed[] = {5.0000000001, 0, 3, 4, 3, 1, 0, -1};
+    options = loopcore_options_new();
+    expect(loopcore_tensor(3, printed, NULL, masses2, 1, options, &out), LOOPCORE_INACCURATE, "resolution", __LINE__);
+    BAD(loopcore_options_set_resolution(options, -1), "resolution");
+    GOOD(loopcore_options_set_resolution(options, 1e-10));
+    GOOD(loopcore_tensor(3, printed, NULL, masses2, 1, options, &out));
+    show("resolution", 0, LOOPCORE_TENSOR, 3, 1, 1);
+    loopcore_options_free(options);
     loopcore_options_free(NULL);
 }
 

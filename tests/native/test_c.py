@@ -40,6 +40,7 @@ def expected():
         "derivative_batch": lc.dB(INVARIANTS.ravel(), *MASSES2[1, :2], rank=1, **options),
         "plan_box": plan.tensors(EVENTS, **options)[0],
         "plan_triangle": plan.coefficients(EVENTS, **options)[1],
+        "resolution": lc.tensor([[5.0000000001, 0, 3, 4], [3, 1, 0, -1]], MASSES2[0], 1, resolution=1e-10),
         "options": lc.coefficients(INVARIANTS[0], MASSES2[0], 2, **others),
     }
 

@@ -207,6 +207,10 @@ loopcore_status loopcore_options_set_small_masses2(struct loopcore_options *opti
                                                    const double *small_masses2,
                                                    size_t count);
 
+// How well momenta are known, relative to the event's largest component: 1e-10 for an event file
+// with eleven digits, and 0 for exact ones. The default is what a generator leaves, 1e-12.
+loopcore_status loopcore_options_set_resolution(struct loopcore_options *options, double resolution);
+
 // "auto", "checked", "both", or the name of one method to force on a triangle or box.
 loopcore_status loopcore_options_set_method(struct loopcore_options *options, const char *method);
 

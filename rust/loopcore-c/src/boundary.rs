@@ -86,7 +86,12 @@ pub(crate) fn verdict(summary: Summary, is_plan: bool) -> Result<(), Fault> {
         if summary.failures > 1 {
             what = format!("{what}, the first of {},", summary.failures);
         }
-        return Err(Fault::inaccurate(what, first.error));
+        let mut fault = Fault::inaccurate(what, first.error);
+        if let Some(miss) = summary.first_near_miss {
+            fault.message +=
+                &format!("; {} (for rounded momenta, set the resolution)", Fault::from(miss).message);
+        }
+        return Err(fault);
     }
     summary.first_near_miss.map_or(Ok(()), |miss| Err(miss.into()))
 }

@@ -102,6 +102,13 @@ pub unsafe extern "C" fn loopcore_options_set_small_masses2(
     })
 }
 
+/// How well momenta are known, relative to the event's largest component: 1e-10 for an event file
+/// with eleven digits, and 0 for exact ones. The default is what a generator leaves, 1e-12.
+#[unsafe(no_mangle)]
+pub extern "C" fn loopcore_options_set_resolution(options: Option<&mut Options>, resolution: f64) -> Status {
+    status_of(|| Options::set(options, |plain| Ok(plain.resolution(resolution))).map(drop))
+}
+
 /// "auto", "checked", "both", or the name of one method to force on a triangle or box.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn loopcore_options_set_method(
