@@ -44,6 +44,7 @@
 
 mod api;
 mod batch;
+mod evaluate;
 mod kinematics;
 mod lazy;
 mod memory;
@@ -60,8 +61,8 @@ pub use api::{
     Rows, Summary,
 };
 pub use batch::{Batch, Cache, Events, Plan, Scalar, coefficients, derivative, scalar, tensor};
+pub use evaluate::{Method, Precision};
 pub use num_complex::Complex64;
-pub use rescue::{Method, Precision};
 
 /// Runs the Rust code of the manual with the doc tests of a checkout.
 #[cfg(doctest)]

@@ -5,8 +5,8 @@ use std::num::NonZeroUsize;
 use std::str::FromStr;
 
 use super::{Error, Rows};
+use crate::evaluate::{Method, Precision, Settings};
 use crate::kinematics::Resolution;
-use crate::rescue::{Method, Precision, Settings};
 
 /// The settings of a call. There is no global state.
 ///

@@ -5,8 +5,8 @@ use std::mem::take;
 use num_complex::Complex64;
 
 use super::{Contraction, Error, Expansion, Layout};
+use crate::evaluate::{Method, Precision};
 use crate::output::Output;
-use crate::rescue::{Method, Precision};
 
 /// What produced one point. Its two bytes are the discriminants of its fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::threads::{Watch, rough_cost};
 use super::workspace::Engine;
 use crate::api::{Buffers, Error, Failure, Layout, Quantity, Summary};
+use crate::evaluate::{Method, Precision, Settings};
 use crate::kinematics::rounding::{EXACTING_TOLERANCE, ROUNDING_SHARE, threshold_effect};
 use crate::kinematics::{Agreement, Graph, MAX_POINTS, Momentum, NodeId, Span, largest_component};
-use crate::rescue::{Method, Precision, Settings};
 use crate::schedule::{Evaluator, Event, Goal, Loops, Numbers, Schedule};
 
 /// The points of a chunk, each with the same integrals.

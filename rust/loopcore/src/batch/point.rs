@@ -11,7 +11,7 @@ use super::{Batch, near_miss};
 use crate::api::{
     Block, Buffers, Error, Expansion, Layout, NearMiss, Options, Origin, Quantity, Results, Rows,
 };
-use crate::rescue::Method;
+use crate::evaluate::Method;
 use crate::schedule::{Evaluator, Loops};
 
 /// A scalar integral at one point.

@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 use super::chunk::goal;
 use super::workspace::Workspace;
 use crate::api::{BLOCK, Buffers, Error, Layout, Options, Summary};
-use crate::rescue::Method;
+use crate::evaluate::Method;
 
 /// The work in one chunk and between looks at the clock, in nanoseconds: 1000 times a lock or a look.
 const SLICE: usize = 50_000;

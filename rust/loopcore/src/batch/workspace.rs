@@ -8,9 +8,9 @@ use super::chunk::Leftover;
 use super::program::Event;
 use super::threads::Watch;
 use crate::api::{Buffers, Error, Layout, Origin, Quantity};
+use crate::evaluate::{Integral, Method, Precision, Solver};
 use crate::kinematics::{Agreement, Derived, Graph, Momentum, NodeId};
 use crate::memory;
-use crate::rescue::{Integral, Method, Precision, Solver};
 use crate::schedule::{Evaluator, Remarks};
 
 /// Room for the blocks of arguments that have to be gathered.

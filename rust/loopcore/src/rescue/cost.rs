@@ -3,9 +3,8 @@
 //! Costs are nanoseconds in double precision, fitted to timings on one core.
 
 use super::demand::Demand;
-use super::engine::Context;
 use super::forecast::{Plan, pv_loss};
-use crate::kinematics::{Gram, NodeId, Point};
+use crate::kinematics::{Gram, Loop};
 use crate::number::{Dd, Number, Real, Wide};
 use crate::reduction::{Extent, Layout};
 use crate::tensor::component_count;
@@ -28,51 +27,51 @@ fn series<T: Real>() -> f64 {
 
 /// A scalar triangle or box.
 #[inline(always)]
-pub(super) fn scalar<T: Real>(n: usize) -> f64 {
+pub(crate) fn scalar<T: Real>(n: usize) -> f64 {
     series::<T>() * if n == 3 { 500.0 } else { 1500.0 }
 }
 
 #[inline(always)]
-pub(super) fn bubble<T: Real>(extent: Extent) -> f64 {
+pub(crate) fn bubble<T: Real>(extent: Extent) -> f64 {
     150.0 * series::<T>() + 8.0 * Layout::of(1).len(extent) as f64
 }
 
 /// One pass over the table of an `n`-point integral that is made from so many `sources`.
 #[inline(always)]
-pub(super) fn reduction(n: usize, extent: Extent, sources: usize) -> f64 {
+pub(crate) fn reduction(n: usize, extent: Extent, sources: usize) -> f64 {
     150.0 + (10 * sources * Layout::of(n - 1).len(extent)) as f64
 }
 
 /// A copy of a table in another order, or its symmetric form.
 #[inline(always)]
-pub(super) fn relabelling(layout: &Layout, extent: Extent) -> f64 {
+pub(crate) fn relabelling(layout: &Layout, extent: Extent) -> f64 {
     (10 * layout.len(extent)) as f64
 }
 
 /// The components of a tensor from its coefficients.
 #[inline(always)]
-pub(super) fn assembly(n: usize, rank: usize) -> f64 {
+pub(crate) fn assembly(n: usize, rank: usize) -> f64 {
     (8 * n * (Layout::of(n - 1).len(Extent::rank(rank)) + rank * component_count(rank))) as f64
 }
 
 /// Choosing five of the propagators, and inverting their Cayley matrix.
 #[inline(always)]
-pub(super) fn cayley_inverse(n: usize) -> f64 {
+pub(crate) fn cayley_inverse(n: usize) -> f64 {
     500.0 + 300.0 * choices(n - 1, 5)
 }
 
 /// Moving the offsets and invariants of a loop until they agree.
-pub(super) fn reconciliation(n: usize) -> f64 {
+pub(crate) fn reconciliation(n: usize) -> f64 {
     choices(n, 2).powi(3)
 }
 
 /// One evaluation of the integrand of the seminumerical method.
-pub(super) fn integrand(pairs: usize) -> f64 {
+pub(crate) fn integrand(pairs: usize) -> f64 {
     200.0 + 12.0 * (pairs * pairs) as f64
 }
 
 /// An integral with all its sub-integrals, if none needs a rescue.
-pub(super) fn with_sub_integrals<T: Real>(n: usize, extent: Extent) -> f64 {
+pub(crate) fn with_sub_integrals<T: Real>(n: usize, extent: Extent) -> f64 {
     let each = |k: usize| {
         let extent = Extent::rank((extent.top() + k).saturating_sub(n));
         reduction(k, extent, k.min(6)) + if k > 4 { cayley_inverse(k) } else { scalar::<T>(k) }
@@ -82,7 +81,7 @@ pub(super) fn with_sub_integrals<T: Real>(n: usize, extent: Extent) -> f64 {
 
 /// What each integral of a plan adds to the budget: some tens of times its ordinary cost.
 #[inline(always)]
-pub(super) fn allowance(n: usize, entries: usize) -> f64 {
+pub(crate) fn allowance(n: usize, entries: usize) -> f64 {
     ((20_000 << n) + 1000 * n * entries) as f64
 }
 
@@ -101,13 +100,13 @@ fn rung_factor<T: Real>(eps: f64) -> f64 {
 
 /// Passarino-Veltman reduction on the first wider rung where its `loss` is bearable.
 #[inline(always)]
-pub(super) fn ladder_cost<T: Real, const D: usize>(loss: f64, demand: &Demand) -> f64 {
+pub(crate) fn ladder_cost<T: Real, const D: usize>(loss: f64, demand: &Demand) -> f64 {
     pv_cost::<D>(demand.extent) * rung_factor::<T>((demand.tolerance / loss).min(<T::Next>::EPS))
 }
 
 /// The sweeps, and the sub-integrals if all goes well with them.
 #[inline(always)]
-pub(super) fn own_cost<const D: usize>(rank: usize, ranks_per_order: usize, order: usize) -> f64 {
+pub(crate) fn own_cost<const D: usize>(rank: usize, ranks_per_order: usize, order: usize) -> f64 {
     let entries = |order: usize| Layout::of(D).len(Extent::rank(rank + (order + 1) * ranks_per_order)) as f64;
     let sweeps: f64 = (0..=order).map(entries).sum();
     800.0 * D as f64 + 12.0 * D as f64 * sweeps + 40.0 * entries(order)
@@ -115,24 +114,22 @@ pub(super) fn own_cost<const D: usize>(rank: usize, ranks_per_order: usize, orde
 
 /// One order of the cheapest expansion.
 #[inline(always)]
-pub(super) fn least_expansion_cost<const D: usize>(demand: &Demand) -> f64 {
+pub(crate) fn least_expansion_cost<const D: usize>(demand: &Demand) -> f64 {
     let rank = demand.extent.full();
     if rank + 2 > Layout::of(D).capacity() { f64::INFINITY } else { own_cost::<D>(rank, 1, 1) }
 }
 
 /// An expansion needs its sub-integrals to high ranks, where they may need a rescue themselves.
-pub(super) fn expansion_cost<T: Real, const D: usize>(
-    point: &Point<T>,
-    cx: &Context,
-    id: NodeId,
+pub(crate) fn expansion_cost<'a, T: Real, const D: usize>(
+    triangles: impl Iterator<Item = Loop<'a, T>>,
     demand: &Demand,
     plan: &Plan,
 ) -> f64 {
     let mut cost = own_cost::<D>(demand.extent.full(), plan.kind.ranks_per_order(), plan.order);
     if D == 3 {
         let below = plan.demand_below(demand);
-        for &child in &cx.graph.node(id).children[..4] {
-            let loss = pv_loss(&Gram::<T, 2>::new(point.view(cx.graph, cx.graph.node(child))), &below);
+        for triangle in triangles {
+            let loss = pv_loss(&Gram::<T, 2>::new(triangle), &below);
             // Where the ladder would be dearer still, the triangle has a quick expansion of its own.
             let factor = rung_factor::<T>(below.tolerance / loss);
             cost += pv_cost::<2>(below.extent)

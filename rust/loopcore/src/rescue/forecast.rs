@@ -49,7 +49,7 @@ fn scale<T: Real, const D: usize>(gram: &Gram<T, D>) -> f64 {
 /// The weighted error of Passarino-Veltman reduction in units of the rounding error. Each rank
 /// multiplies it by `Z⁻¹f`, and each two ranks by `Z⁻¹` times the scale.
 #[inline(always)]
-pub(super) fn pv_loss<T: Real, const D: usize>(gram: &Gram<T, D>, demand: &Demand) -> f64 {
+pub(crate) fn pv_loss<T: Real, const D: usize>(gram: &Gram<T, D>, demand: &Demand) -> f64 {
     let inverse = 1.0 / gram.det.modulus();
     let matrix = largest_real(&gram.adjugate) * scale(gram) * inverse;
     let growth = largest([1.0, largest_complex(&gram.border) * inverse, matrix.sqrt()]);
@@ -65,7 +65,7 @@ pub(super) fn pv_loss<T: Real, const D: usize>(gram: &Gram<T, D>, demand: &Deman
 
 /// An expansion to some order.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Plan {
+pub(crate) struct Plan {
     pub kind: Expansion,
     pub order: usize,
     pub parameter: f64,
@@ -104,7 +104,7 @@ impl Plan {
 }
 
 /// The determinants of a triangle or box, as the methods other than Passarino-Veltman see them.
-pub(super) struct Forecast<const D: usize> {
+pub(crate) struct Forecast<const D: usize> {
     eps: f64,
     scale: f64,
     mass: f64,

@@ -10,11 +10,11 @@ use super::Goal;
 use super::queue::{Job, Queue};
 use super::small_loop::{self, Room};
 use crate::api::{Block, Buffers, Layout, Origin};
+use crate::evaluate::{Method, Precision};
 use crate::kinematics::{Span, Unit, pair};
 use crate::memory;
 use crate::number::{Cx, Fork, Lanes, MAX_LANES, Mask, Number, TwoWords, fast};
 use crate::output::{Frame, Part, Sink};
-use crate::rescue::{Method, Precision};
 
 /// The coefficients of some points, by their rows.
 #[derive(Clone, Copy)]

@@ -8,11 +8,11 @@ use super::store::Store;
 use super::tasks::{Root, Schedule};
 use super::tensors::{self, TensorRoom};
 use crate::api::{Buffers, Origin};
+use crate::evaluate::{Method, Precision};
 use crate::kinematics::{MAX_POINTS, Rounded};
 use crate::number::{Fork, Lanes, MAX_LANES, Mask, Number, fast};
 use crate::output::{Block, Form, Output, block_error};
 use crate::reduction::{Gauge, double_pole};
-use crate::rescue::{Method, Precision};
 use crate::tensor::{Linear, component_count};
 
 /// The ranks of a result, and its blocks.

@@ -1,5 +1,6 @@
 //! What a caller can choose, and what is reported back.
 
+use crate::number::Real;
 use crate::reduction::expansion::Expansion;
 
 /// A way to compute an integral: asked for as an option, or reported for a result.
@@ -110,8 +111,8 @@ impl Precision {
         }
     }
 
-    pub(super) const fn with_bits(bits: u32) -> Self {
-        match bits {
+    pub(super) const fn of<T: Real>() -> Self {
+        match T::BITS {
             0..=64 => Self::Double,
             65..=128 => Self::DoubleDouble,
             _ => Self::Wide,

@@ -3,14 +3,17 @@
 use num_complex::Complex64;
 
 use super::budget::Budget;
-use super::engine::{Context, Engine};
+use super::context::Context;
+use super::delivery::{deliver, deliver_scaleless};
+use super::engine::Engine;
 use super::kept::Kept;
 use super::output::Request;
-use super::{Method, Precision, Report, Settings, cost};
+use super::{Method, Precision, Report, Settings};
 use crate::kinematics::rounding::{EXACTING_TOLERANCE, LandauEffects, ROUNDING_SHARE, threshold_effect};
 use crate::kinematics::{Agreement, Graph, Input, Momentum, NodeId};
 use crate::memory;
 use crate::output::{Block, Form, Output};
+use crate::rescue::cost;
 
 /// From this estimate on, not even the first digit is safe.
 pub(super) const NO_DIGITS: f64 = 0.03;
@@ -201,7 +204,7 @@ impl Solver {
             return report;
         }
         if n > 2 && self.input.is_scaleless(graph.node(id)) {
-            self.auto.engine.deliver_scaleless(&cx, &request, out);
+            deliver_scaleless(&mut self.auto.engine, &cx, &request, out);
             return report;
         }
         let start = match (in_range, self.input.uses_low_words) {
@@ -235,12 +238,12 @@ fn run(
 ) -> Report {
     cx.budget.grant(cost::allowance(cx.graph.node(request.id).n, out.finite.len()));
     match start {
-        Precision::Auto | Precision::Double => engine.deliver(cx, request, out),
+        Precision::Auto | Precision::Double => deliver(engine, cx, request, out),
         Precision::DoubleDouble => {
-            memory::with_stack(memory::DEEP, || engine.wider().deliver(cx, request, out))
+            memory::with_stack(memory::DEEP, || deliver(engine.wider(), cx, request, out))
         }
         Precision::Wide => {
-            memory::with_stack(memory::DEEP, || engine.wider().wider().deliver(cx, request, out))
+            memory::with_stack(memory::DEEP, || deliver(engine.wider().wider(), cx, request, out))
         }
     }
 }

@@ -1,0 +1,174 @@
+//! Takes a request through the precisions until the written result meets its tolerance.
+
+use super::context::Context;
+use super::engine::Engine;
+use super::output::{Request, write, write_scalar};
+use super::solution::Solution;
+use super::solve::solve;
+use super::{Method, Precision, Report};
+use crate::kinematics::{Agreement, Graph, MAX_POINTS, Offsets, mismatch, reconcile};
+use crate::memory;
+use crate::number::{Cx, Real, fast};
+use crate::output::{MARGIN, Output};
+use crate::reduction::{Entry, Extent, Layout, Table, uv};
+use crate::rescue::{Demand, cost};
+
+/// The momenta in the event's units.
+fn offsets<T: Real>(cx: &Context, momenta: &[[f64; 4]]) -> Offsets<T> {
+    let mut offsets = [[T::ZERO; 4]; MAX_POINTS];
+    for (offset, momentum) in offsets[1..].iter_mut().zip(momenta) {
+        *offset = momentum.map(|x| T::from_f64(x).times(cx.input.per_unit()));
+    }
+    offsets
+}
+
+pub(super) fn deliver<T: Real>(
+    engine: &mut Engine<T>,
+    cx: &Context,
+    request: &Request,
+    out: &mut Output,
+) -> Report {
+    let n = cx.graph.node(request.id).n;
+    if request.rank == 0 && (n == 3 || n == 4) && cx.forced.is_none() {
+        if write_scalar(engine, cx, request, out) <= MARGIN * request.tolerance {
+            return Report { method: Method::ClosedForm, precision: Precision::of::<T>() };
+        }
+        out.clear_poles();
+    }
+    engine.enter(cx, request.id);
+    let (report, needs_digits) = match request.momenta {
+        None => attempt(engine, cx, request, None, out),
+        Some(momenta) => attempt_tensor(engine, cx, request, offsets(cx, momenta), out),
+    };
+    if !needs_digits || !cx.may_widen || Engine::<T>::IS_WIDE || cx.is_spent() {
+        return report;
+    }
+    let mut kept = std::mem::take(&mut engine.kept);
+    kept.take_from(out);
+    let wider = memory::with_stack(memory::DEEP, || deliver(engine.wider(), cx, request, out));
+    let report = if kept.restore_if_better(out) { report } else { wider };
+    engine.kept = kept;
+    report
+}
+
+/// Beyond double precision, five points and more are computed for reconciled input.
+fn attempt_tensor<T: Real>(
+    engine: &mut Engine<T>,
+    cx: &Context,
+    request: &Request,
+    given: Offsets<T>,
+    out: &mut Output,
+) -> (Report, bool) {
+    let lp = engine.point.view(cx.graph, cx.graph.node(request.id));
+    if lp.n() <= 4 || request.agreement.is_hopeless() {
+        return attempt(engine, cx, request, Some((&given, 0.0)), out);
+    }
+    if T::BITS <= 64 {
+        return attempt(engine, cx, request, Some((&given, request.agreement.error_per_index())), out);
+    }
+    let mut moved = given;
+    cx.spend::<T>(cost::reconciliation(lp.n()));
+    let Some(reconciled) = reconcile(lp, &mut moved) else {
+        let mismatch = Agreement::PER_INDEX * mismatch(lp, &given);
+        return attempt(engine, cx, request, Some((&given, mismatch)), out);
+    };
+    let (graph, id) = Graph::single(lp.n());
+    let twin = engine.twin.get_or_insert_with(|| Box::new(Engine::new()));
+    let cx = Context { graph, epoch: twin.epoch() + 1, ..*cx };
+    twin.restart(graph, cx.epoch);
+    twin.point.load_moved(lp, |x| x, reconciled.invariants);
+    twin.enter(&cx, id);
+    let outcome = attempt(twin, &cx, &Request { id, ..*request }, Some((&moved, 0.0)), out);
+    if request.agreement.contradiction > 0.0 {
+        out.error.iter_mut().for_each(|error| *error += reconciled.change);
+    }
+    outcome
+}
+
+/// Solves and writes an integral. The scale `μ` and the sum over momenta can cancel digits of
+/// good coefficients; then it asks for better ones. Says whether that takes a wider precision.
+///
+/// The offsets of a tensor come with the relative error that each of them counts for.
+#[inline(always)]
+fn attempt<T: Real>(
+    engine: &mut Engine<T>,
+    cx: &Context,
+    request: &Request,
+    momenta: Option<(&Offsets<T>, f64)>,
+    out: &mut Output,
+) -> (Report, bool) {
+    let (offsets, mismatch) =
+        (momenta.map(|(offsets, _)| offsets), momenta.map_or(0.0, |(_, mismatch)| mismatch));
+    let goal = MARGIN * request.tolerance;
+    let mut demand = Demand::new(Extent::rank(request.rank), goal);
+    let mut tries_left = 3;
+    loop {
+        let Solution { table, error: achieved, method, precision, is_final } =
+            solve(engine, cx, request.id, &demand);
+        if mismatch > 0.0 {
+            doubt_momenta(engine, cx, request, table, mismatch);
+        }
+        if offsets.is_some() {
+            cx.spend::<T>(cost::assembly(cx.graph.node(request.id).n, request.rank));
+        }
+        let error = write(engine, cx, request, offsets, table, out);
+        let report = Report { method, precision };
+        if error <= goal || cx.is_spent() {
+            return (report, false);
+        }
+        if achieved > demand.tolerance && (is_final || !cx.may_widen || Engine::<T>::IS_WIDE) {
+            // The ladder has been climbed already; only input that is reconciled to more digits
+            // can change that.
+            let lp = engine.view(cx, request.id);
+            return (report, offsets.is_some() && lp.n() > 4 && !lp.is_power_divergent());
+        }
+        demand.tolerance = 0.25 * achieved.min(demand.tolerance) * goal / error;
+        tries_left -= 1;
+        if tries_left == 0 || demand.tolerance < 30.0 * T::EPS {
+            return (report, true);
+        }
+    }
+}
+
+/// Momenta that have not been reconciled miss the invariants, once for each index. That matters
+/// where the coefficients of five and more points cancel in the tensor.
+fn doubt_momenta<T: Real>(
+    engine: &mut Engine<T>,
+    cx: &Context,
+    request: &Request,
+    table: Table,
+    mismatch: f64,
+) {
+    let layout = Layout::of(cx.graph.node(request.id).n - 1);
+    fast!(T, {
+        let mut step = engine.tables.step(layout, table, &[]);
+        for (i, (entry, index)) in step.part(0).iter_mut().zip(&layout.indices).enumerate() {
+            *entry = entry.blurred(mismatch * index.degree() as f64 * entry.value().size(), 3 * i);
+        }
+    });
+}
+
+/// A loop without any scale: its logarithmic coefficients have the poles `UV - IR`.
+pub(super) fn deliver_scaleless<T: Real>(
+    engine: &mut Engine<T>,
+    cx: &Context,
+    request: &Request,
+    out: &mut Output,
+) {
+    let (layout, extent) = (Layout::of(cx.graph.node(request.id).n - 1), Extent::rank(request.rank));
+    engine.enter(cx, request.id);
+    let table = engine.tables.allocate(layout.len(extent), extent, 1, true);
+    let mut step = engine.tables.step(layout, table, &[]);
+    for (i, index) in layout.indices[..layout.len(extent)].iter().enumerate() {
+        let is_logarithmic = index.n as usize + 1 == layout.momenta;
+        step.uv[i] = Entry::exact(Cx::real(if is_logarithmic {
+            uv::logarithmic(layout, i, step.uv)
+        } else {
+            T::ZERO
+        }));
+        step.part(0)[i] = Entry::ZERO;
+        step.part(1)[i] = -step.uv[i];
+    }
+    let offsets = request.momenta.map(|momenta| offsets(cx, momenta));
+    write(engine, cx, request, offsets.as_ref(), table.with_metric_poles(), out);
+}

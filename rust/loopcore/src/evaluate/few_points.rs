@@ -1,0 +1,78 @@
+//! Tadpoles and bubbles, which have closed forms and no sub-integrals.
+
+use super::Method;
+use super::context::Context;
+use super::engine::Engine;
+use super::solution::{Best, Solution};
+use crate::kinematics::{Edge, Logged, Loop, NodeId};
+use crate::number::{Fork, Real, fast};
+use crate::reduction::bubble::{self, Bubble};
+use crate::reduction::{Extent, Layout, Table, derivative};
+use crate::rescue::{Demand, cost};
+
+/// Tadpoles, bubbles and their derivatives as results in their own right.
+pub(super) fn few_points<T: Real>(
+    engine: &mut Engine<T>,
+    cx: &Context,
+    id: NodeId,
+    demand: &Demand,
+    best: &mut Best,
+) {
+    let node = cx.graph.node(id);
+    let (layout, extent) = (Layout::of(node.n - 1), demand.extent);
+    let lp = engine.point.view(cx.graph, node);
+    let table = if node.n == 1 {
+        let table = engine.tables.allocate(layout.len(extent), extent, 0, true);
+        bubble::tadpole(lp.mass(0), engine.tables.step(layout, table, &[]));
+        table
+    } else if cx.is_derivative {
+        let source = [bubble(engine, cx, id, extent)];
+        let lp = engine.point.view(cx.graph, node);
+        let small = small_bubble(lp);
+        let bubble = small
+            .as_ref()
+            .map_or(Bubble::new(lp, 0, 1), |(edge, [m0, m1])| Bubble { masses: [m0, m1], edge });
+        let table = engine.tables.allocate(
+            layout.len(extent),
+            extent,
+            usize::from(derivative::is_soft(bubble)),
+            true,
+        );
+        derivative::fill(lp, bubble, engine.tables.step(layout, table, &source));
+        table.with_metric_poles()
+    } else {
+        bubble(engine, cx, id, extent)
+    };
+    // The recursion in n can lose a bit per rank; the derivative anything, near a threshold.
+    let loss = if cx.is_derivative { f64::INFINITY } else { (10u64 << extent.top().min(60)) as f64 };
+    best.offer(Solution::trusted(&engine.tables, cx, node.n, table, demand, Method::ClosedForm, loss));
+}
+
+/// A bubble in this precision. If that is not enough, its parent finds out and goes wider.
+#[inline(always)]
+pub(super) fn bubble<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, extent: Extent) -> Table {
+    match engine.memo.table_of(id) {
+        Some(table) if table.extent() >= extent => table,
+        _ => new_bubble(engine, cx, id, extent),
+    }
+}
+
+fn new_bubble<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, extent: Extent) -> Table {
+    fast!(T, {
+        let (layout, lp) = (Layout::of(1), engine.point.view(cx.graph, cx.graph.node(id)));
+        let (hard, small) = (Bubble::new(lp, 0, 1), small_bubble(lp));
+        let bubble = small.as_ref().map_or(hard, |(edge, [m0, m1])| Bubble { masses: [m0, m1], edge });
+        let table =
+            engine.tables.allocate(layout.len(extent), extent, usize::from(bubble.is_scaleless()), true);
+        bubble::fill(hard, bubble, &mut engine.tables.step(layout, table, &[]), &Fork::default());
+        engine.memo.remember_table(id, table);
+        cx.spend::<T>(cost::bubble::<T>(extent));
+        table
+    })
+}
+
+/// The edge and masses of a bubble that has only infinitesimal scales.
+#[inline(always)]
+fn small_bubble<T: Real>(lp: Loop<T>) -> Option<(Edge<T>, [Logged<T>; 2])> {
+    if lp.has_small_masses() && lp.is_collinear(0, 1) { lp.small_edge(0, 1) } else { None }
+}

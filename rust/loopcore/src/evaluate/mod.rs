@@ -1,0 +1,22 @@
+//! The adaptive engine: solves one integral with its sub-integrals, by the methods and in the
+//! precisions that they need, and writes the result.
+
+mod budget;
+mod context;
+mod delivery;
+mod engine;
+mod few_points;
+mod kept;
+mod ladder;
+mod many_points;
+mod memo;
+mod methods;
+mod output;
+mod settings;
+mod solution;
+mod solve;
+mod solver;
+
+pub use settings::{Method, Precision};
+pub(crate) use settings::{Report, Settings};
+pub(crate) use solver::{Integral, Solver};
