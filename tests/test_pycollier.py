@@ -133,10 +133,62 @@ def test_zero_momenta_as_in_effective_potentials():
         (lambda: pc.bget(0, 10**12, 1, 1, 1), ValueError, "n1"),
         (lambda: pc.cget(0, 1.0, 0, *[1] * 6), TypeError, "n1"),
         (lambda: pc.dget(20, 0, 0, 0, *[1] * 10), ValueError, "rank"),
-        (lambda: pc.b0(1 + 1j, 1, 1), ValueError, "imaginary|real"),
+        (lambda: pc.c0(1 + 1j, 1, 1, 1, 1, 1), ValueError, "p1sq"),
+        (lambda: pc.b1(1, 1, 1 + 1j), ValueError, "m2sq"),
+        (lambda: pc.a0("1"), TypeError, "msq"),
+        (lambda: pc.bget([0], 0, 1, 1, 1), TypeError, "n0"),
     ],
 )
 def test_bad_input_is_refused_and_changes_nothing(call, error, message):
     with pytest.raises(error, match=message):
         call()
     assert (pc.get_renscale(), pc.get_delta(), pc.get_muIR2(), pc.get_deltaIR()) == (1, 0, 1, (0, 0))
+
+
+def test_shared_work_changes_no_bit():
+    """Whatever was called before, a value is that of the direct call of its rank."""
+    rng, arguments = np.random.default_rng(0), list(POINTS["d"].values())
+    for _ in range(300):
+        name = rng.choice([name for name in INTEGRALS if re.fullmatch(r"d\d+", name)])
+        if rng.random() < 0.2:
+            arguments[rng.integers(10)] += 1
+        if rng.random() < 0.1:
+            pc.set_renscale(rng.integers(1, 4))
+            pc.set_delta(rng.integers(2))
+        direct = lc.D(*arguments, rank=len(name) - 1 if name != "d0" else 0, mu2=pc.get_renscale())
+        assert getattr(pc, name)(*arguments) == direct.value(pc.get_delta())[direct.labels.index(name[1:])]
+
+
+def test_an_array_that_changed_is_read_again():
+    psq = np.array([1.0, 2.0])
+    first = pc.b1(psq, 1, 2)
+    psq[1] = 7
+    first[0] = 0
+    assert pc.b1(psq, 1, 2).tolist() == [pc.b1(1, 1, 2), pc.b1(7, 1, 2)]
+    assert type(pc.b1(np.float32(7), np.array(1), 2)) is complex
+    assert pc.bget(np.int64(0), np.array(1), 7, 1, 2) == pc.b1(7, 1, 2)
+
+
+@pytest.mark.parametrize(
+    ("call", "category", "message"),
+    [
+        (
+            lambda: pc.db0(4, 1, 1),
+            lc.AccuracyWarning,
+            "db0(psq=4.0, m1sq=1.0, m2sq=1.0) has no reliable value",
+        ),
+        (lambda: pc.a0(np.nan), lc.AccuracyWarning, "a0(msq=NaN) has no"),
+        (
+            lambda: pc.bget(1, 0, [1, np.inf], 2 - 1j, 1),
+            lc.AccuracyWarning,
+            "bget(1, 0, psq=inf, m1sq=2.0-1.0j",
+        ),
+        (lambda: pc.b0(np.ma.array([1, 2], mask=[0, 1]), 1, 1), lc.AccuracyWarning, "1 of 2 points"),
+        (lambda: pc.c1(1 + 4e-16, -7, 1, 0, 1, 1), lc.NearMissWarning, "m3sq=1.0): p1sq is within rounding"),
+    ],
+)
+def test_a_warning_names_the_call_and_its_line(call, category, message):
+    for _ in range(2):
+        with pytest.warns(category, match=re.escape(message)) as caught:
+            call()
+        assert [(w.filename, w.lineno) for w in caught] == [(__file__, call.__code__.co_firstlineno)]

@@ -9,6 +9,7 @@ __all__ = [
     "METHODS",
     "PRECISIONS",
     "VERSION",
+    "Coefficient",
     "Plan",
     "coefficients",
     "contract",
@@ -38,6 +39,11 @@ def labels(is_tensor: bool, propagators: int, rank: int, /) -> list[str]: ...
 def contract(
     parts: Sequence[_Values], error: NDArray[np.float64], numerator: object, /
 ) -> tuple[_Values, NDArray[np.float64]]: ...
+
+@final
+class Coefficient:
+    def __new__(cls, name: str, propagators: int, derivative: bool, label: str, /) -> Coefficient: ...
+    def value(self, arguments: tuple[object, ...], terms: tuple[float, float, float, float], /) -> Any: ...
 
 @final
 class Plan:

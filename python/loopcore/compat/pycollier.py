@@ -11,12 +11,13 @@ this module alone, and no other call of loopcore sees them.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from math import isfinite, log
 from operator import index
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
-import loopcore as lc
+from loopcore._native import Coefficient
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -37,7 +38,7 @@ __all__ = [  # noqa: RUF022 (by rank)
 _MOST_INDICES = 128
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Settings:
     mu2: float = 1.0
     delta: float = 0.0
@@ -46,17 +47,26 @@ class _Settings:
 
 
 _settings = _Settings()
+# The squared UV scale, and the factors of the three poles of a result at that scale.
+_terms = (1.0, 0.0, 0.0, 0.0)
+
+
+def _use(settings: _Settings) -> None:
+    global _settings, _terms
+    # loopcore has one scale. The IR poles take theirs from the factor (muIR2/mu2)^eps.
+    shift, (single, double) = log(settings.mu2_ir) - log(settings.mu2), settings.delta_ir
+    _terms = settings.mu2, settings.delta, single + shift, double + shift * (single + shift / 2)
+    _settings = settings
 
 
 def initialize() -> None:
     """Resets both squared scales to 1, and all poles to 0."""
-    global _settings
-    _settings = _Settings()
+    _use(_Settings())
 
 
 def set_renscale(mu2: float) -> None:
     """Sets the squared scale that goes with the UV pole."""
-    _settings.mu2 = _scale(mu2)
+    _use(replace(_settings, mu2=_scale(mu2)))
 
 
 def get_renscale() -> float:
@@ -66,7 +76,7 @@ def get_renscale() -> float:
 
 def set_delta(delta: float) -> None:
     """Sets the value of the UV pole ``Delta_UV``."""
-    _settings.delta = _finite("delta", delta)
+    _use(replace(_settings, delta=_finite("delta", delta)))
 
 
 def get_delta() -> float:
@@ -76,7 +86,7 @@ def get_delta() -> float:
 
 def set_muIR2(mu2: float) -> None:
     """Sets the squared scale that goes with the IR poles."""
-    _settings.mu2_ir = _scale(mu2)
+    _use(replace(_settings, mu2_ir=_scale(mu2)))
 
 
 def get_muIR2() -> float:
@@ -86,7 +96,7 @@ def get_muIR2() -> float:
 
 def set_deltaIR(delta1: float, delta2: float) -> None:
     """Sets the values of the single and the double IR pole, ``Delta_IR1`` and ``Delta_IR2``."""
-    _settings.delta_ir = _finite("delta1", delta1), _finite("delta2", delta2)
+    _use(replace(_settings, delta_ir=(_finite("delta1", delta1), _finite("delta2", delta2))))
 
 
 def get_deltaIR() -> tuple[float, float]:
@@ -109,37 +119,39 @@ def _scale(mu2: float) -> float:
     return float(mu2)
 
 
-def _label(**counts: int) -> str:
-    """The index string with `n0` pairs 00, `n1` indices 1, and so on."""
+@lru_cache(maxsize=1024, typed=True)
+def _known(*counts: int) -> Coefficient:
+    """The coefficient with `n0` pairs 00, `n1` indices 1, and so on."""
     label = ""
-    for k, (name, count) in enumerate(counts.items()):
-        if not hasattr(count, "__index__"):
-            raise TypeError(f"{name}: expected an integer, got {type(count).__name__}")
+    for k, count in enumerate(counts):
         if not 0 <= index(count) <= _MOST_INDICES:
-            raise ValueError(f"{name}: expected 0 to {_MOST_INDICES}, got {count}")
+            raise ValueError(f"n{k}: expected 0 to {_MOST_INDICES}, got {count}")
         label += (str(k) if k else "00") * index(count)
-    return label or "0"
+    name = "abcd"[len(counts) - 1] + "get(" + "".join(f"{index(count)}, " for count in counts)
+    return Coefficient(name, len(counts), False, label or "0")
 
 
-def _value(integral: Callable[..., lc.Coefficients], label: str, *arguments: ArrayLike) -> Any:
-    """One coefficient, with the values of the poles put in."""
-    mu2, (single, double) = _settings.mu2, _settings.delta_ir
-    result = integral(*arguments, rank=0 if label == "0" else len(label), mu2=mu2)
-    # loopcore has one scale. The IR poles take theirs from the factor (muIR2/mu2)^eps.
-    shift = log(_settings.mu2_ir) - log(mu2)
-    values = result.value(_settings.delta, single + shift, double + shift * (single + shift / 2))
-    value = values[..., result.labels.index(label)]
-    return value.copy() if value.ndim else complex(value)
+def _counted(*counts: int) -> Coefficient:
+    try:
+        return _known(*counts)
+    except TypeError:
+        for k, count in enumerate(counts):
+            if not hasattr(count, "__index__"):
+                raise TypeError(f"n{k}: expected an integer, got {type(count).__name__}") from None
+    return _known(*map(index, counts))
+
+
+_tadpole = Coefficient("a0(", 1, False, "0").value
 
 
 def a0(msq: ArrayLike) -> Any:
     """The scalar one-point integral."""
-    return _value(lc.A, "0", msq)
+    return _tadpole((msq,), _terms)
 
 
 def bget(n0: int, n1: int, psq: ArrayLike, m1sq: ArrayLike, m2sq: ArrayLike) -> Any:
     """The two-point coefficient with `n0` pairs 00 and `n1` indices 1: ``bget(1, 0, ..)`` is `b00`."""
-    return _value(lc.B, _label(n0=n0, n1=n1), psq, m1sq, m2sq)
+    return _counted(n0, n1).value((psq, m1sq, m2sq), _terms)
 
 
 def cget(
@@ -154,7 +166,7 @@ def cget(
     m3sq: ArrayLike,
 ) -> Any:
     """The three-point coefficient with `n0` pairs 00, `n1` indices 1 and `n2` indices 2."""
-    return _value(lc.C, _label(n0=n0, n1=n1, n2=n2), p1sq, p2sq, p12, m1sq, m2sq, m3sq)
+    return _counted(n0, n1, n2).value((p1sq, p2sq, p12, m1sq, m2sq, m3sq), _terms)
 
 
 def dget(
@@ -174,9 +186,7 @@ def dget(
     m4sq: ArrayLike,
 ) -> Any:
     """The four-point coefficient with `n0` pairs 00, and `n1`, `n2` and `n3` indices 1, 2 and 3."""
-    return _value(
-        lc.D, _label(n0=n0, n1=n1, n2=n2, n3=n3), p1sq, p2sq, p3sq, p4sq, p12, p23, m1sq, m2sq, m3sq, m4sq
-    )
+    return _counted(n0, n1, n2, n3).value((p1sq, p2sq, p3sq, p4sq, p12, p23, m1sq, m2sq, m3sq, m4sq), _terms)
 
 
 class _TwoPoint(Protocol):
@@ -214,30 +224,36 @@ class _FourPoint(Protocol):
 _Function = TypeVar("_Function", bound="Callable[..., Any]")
 
 
-def _named(function: _Function, integral: Callable[..., lc.Coefficients], label: str) -> _Function:
+def _named(function: _Function, integral: str, label: str) -> _Function:
     """Under its name in this module, a function shows in help and tracebacks, and pickles."""
-    function.__name__ = function.__qualname__ = integral.__name__.lower() + label
-    function.__doc__ = f"The coefficient {label} of `loopcore.{integral.__name__}`, with the poles put in."
+    function.__name__ = function.__qualname__ = integral.lower() + label
+    function.__doc__ = f"The coefficient {label} of `loopcore.{integral}`, with the poles put in."
     return function
 
 
-def _b(label: str, integral: Callable[..., lc.Coefficients] = lc.B) -> _TwoPoint:
+def _b(label: str, integral: str = "B") -> _TwoPoint:
+    value = Coefficient(f"{integral.lower()}{label}(", 2, integral == "dB", label).value
+
     def function(psq: ArrayLike, m1sq: ArrayLike, m2sq: ArrayLike) -> Any:
-        return _value(integral, label, psq, m1sq, m2sq)
+        return value((psq, m1sq, m2sq), _terms)
 
     return _named(function, integral, label)
 
 
 def _c(label: str) -> _ThreePoint:
+    value = Coefficient(f"c{label}(", 3, False, label).value
+
     def function(
         p1sq: ArrayLike, p2sq: ArrayLike, p12: ArrayLike, m1sq: ArrayLike, m2sq: ArrayLike, m3sq: ArrayLike
     ) -> Any:
-        return _value(lc.C, label, p1sq, p2sq, p12, m1sq, m2sq, m3sq)
+        return value((p1sq, p2sq, p12, m1sq, m2sq, m3sq), _terms)
 
-    return _named(function, lc.C, label)
+    return _named(function, "C", label)
 
 
 def _d(label: str) -> _FourPoint:
+    value = Coefficient(f"d{label}(", 4, False, label).value
+
     def function(
         p1sq: ArrayLike,
         p2sq: ArrayLike,
@@ -250,9 +266,9 @@ def _d(label: str) -> _FourPoint:
         m3sq: ArrayLike,
         m4sq: ArrayLike,
     ) -> Any:
-        return _value(lc.D, label, p1sq, p2sq, p3sq, p4sq, p12, p23, m1sq, m2sq, m3sq, m4sq)
+        return value((p1sq, p2sq, p3sq, p4sq, p12, p23, m1sq, m2sq, m3sq, m4sq), _terms)
 
-    return _named(function, lc.D, label)
+    return _named(function, "D", label)
 
 
 b0 = _b("0")
@@ -260,10 +276,10 @@ b1 = _b("1")
 b00 = _b("00")
 b11 = _b("11")
 
-db0 = _b("0", lc.dB)
-db1 = _b("1", lc.dB)
-db00 = _b("00", lc.dB)
-db11 = _b("11", lc.dB)
+db0 = _b("0", "dB")
+db1 = _b("1", "dB")
+db00 = _b("00", "dB")
+db11 = _b("11", "dB")
 
 c0 = _c("0")
 c1 = _c("1")

@@ -8,7 +8,10 @@ mod integrals;
 mod options;
 mod output;
 mod plan;
+mod pycollier;
 
+// The module exports the C interface too, for compiled Python.
+use loopcore_c as _;
 use pyo3::prelude::*;
 
 #[pymodule]
@@ -22,6 +25,8 @@ mod _native {
     use super::integrals::{coefficients, labels, named, scalar, tensor};
     #[pymodule_export]
     use super::plan::Plan;
+    #[pymodule_export]
+    use super::pycollier::Coefficient;
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
