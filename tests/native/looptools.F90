@@ -13,6 +13,7 @@ program behaviour
   case ("settings"); call settings
   case ("thresholds"); call thresholds
   case ("handles"); call handles
+  case ("events"); call events
   case ("reports"); call reports
   case ("dilogarithms"); call dilogarithms
   case ("threads"); call threads
@@ -95,6 +96,27 @@ contains
     call clearcache
     other = Aget(1d0)
     call check(other == kept .and. abs(Aval(aa0, other) - 2) < 1d-14, "clearcache gives all back")
+  end subroutine
+
+  ! The same calls in every event but each seventh, and then all again without clearing the cache.
+  subroutine events
+    ComplexType :: d(Ndd), first(2, 3, 60), found(2)
+    RealType :: s, t
+    integer :: round, event, k
+    do round = 1, 2
+      call clearcache
+      do event = 1, size(first, 3)
+        if (round == 1) call clearcache
+        s = 20d0 + event
+        t = -s*mod(7*event, 10)/11 - 1
+        do k = merge(2, 1, mod(event, 7) == 0), 3
+          call Dput(d, 0d0, 0d0, 0d0, 0d0, s, t, 1d0, 1d0*k, 1d0, 1d0*k)
+          found = [d(dd001), C0i(cc00, 0d0, 0d0, t, 1d0, 1d0*k, 1d0)]
+          if (round == 1) first(:, k, event) = found
+          call check(all(abs(found/first(:, k, event) - 1) < 1d-8), "events")
+        end do
+      end do
+    end do
   end subroutine
 
   subroutine reports

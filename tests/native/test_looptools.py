@@ -57,8 +57,8 @@ def test_thresholds_and_regulators(run):
         assert_agree(found[name].view(complex), values, name)
 
 
-@pytest.mark.parametrize("name", ["handles", "threads"])
-def test_handles(run, name):
+@pytest.mark.parametrize("name", ["handles", "events", "threads"])
+def test_caches(run, name):
     done = run(name)
     assert (done.stdout, done.stderr, done.files) == ("", "", {})
 

@@ -83,8 +83,10 @@ extern "C" fn loopcore_looptools_mark() {
 #[unsafe(no_mangle)]
 extern "C" fn loopcore_looptools_release(all: bool) {
     enter(|thread| {
-        // The memory of the calls without a handle then stays small enough for the processor's cache.
+        // Programs do this between their events. The memory of the calls without a handle then
+        // stays small enough for the processor's cache.
         thread.evaluator.keep_results_afresh();
+        thread.evaluator.next_event(0);
         let mut index = index();
         let mark = if all { PAGE } else { index.mark };
         (index.free, index.mark) = (mark, mark);
