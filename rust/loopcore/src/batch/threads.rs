@@ -124,7 +124,10 @@ struct Team<'a, 'out> {
 pub(super) fn run(job: &dyn Job, options: &Options, out: &mut [Buffers]) -> Result<Summary, Error> {
     let stop = AtomicBool::new(false);
     let mut watch = Watch::new(&stop, options.interrupt);
-    if job.points() <= 1 {
+    if job.points() == 0 {
+        return Ok(Summary::default());
+    }
+    if job.points() == 1 {
         return Workspace::with(|workspace| {
             job.evaluate(0..job.points(), options, out, workspace, &mut watch)
         });
