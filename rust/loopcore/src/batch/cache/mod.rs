@@ -115,8 +115,7 @@ impl Cache {
         options: &Options,
         mut out: Buffers,
     ) -> Result<Summary, Error> {
-        let goal = goal(&options.settings)
-            .filter(|_| options.settings.method == Method::Auto && options.powers.is_empty());
+        let goal = goal(&options.settings).filter(|_| options.settings.method == Method::Auto);
         let (Some(goal), Some(call), Some((_, kind))) = (goal, batch.as_call(), &mut self.present) else {
             return batch.evaluate_into(options, out);
         };

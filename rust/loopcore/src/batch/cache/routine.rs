@@ -28,21 +28,25 @@ struct Step {
 struct Register<T> {
     /// For each place of the sequence: its slot, and whether it sets the slot's value.
     places: Vec<(u32, bool)>,
-    /// Those of the present event, as far as it has come, and of earlier ones beyond.
+    /// Those of the present event, as far as it has come.
     values: Vec<T>,
-    /// Those of the first event.
-    typical: Vec<T>,
+    /// Those that never change, and zero for the others.
+    constants: Vec<T>,
 }
 
-impl<T: Copy + PartialEq> Register<T> {
+impl<T: Copy + PartialEq + Default> Register<T> {
     fn new(partition: &Partition, first: &[T]) -> Self {
-        let mut typical = Vec::new();
+        let mut values = Vec::new();
         let places = partition.slots.iter().zip(first).map(|(&slot, &value)| {
-            let is_first = slot as usize == typical.len();
-            typical.extend(is_first.then_some(value));
+            let is_first = slot as usize == values.len();
+            values.extend(is_first.then_some(value));
             (slot, is_first && !partition.is_constant[slot as usize])
         });
-        Self { places: places.collect(), values: typical.clone(), typical }
+        let places = places.collect();
+        let constants = values.iter().zip(&partition.is_constant);
+        let constants =
+            constants.map(|(&value, &is_constant)| if is_constant { value } else { T::default() });
+        Self { places, constants: constants.collect(), values }
     }
 
     fn slots(&self, places: Range<usize>) -> (Vec<usize>, bool) {
@@ -71,8 +75,9 @@ pub(super) struct Routine {
     pub weight: usize,
     /// The step that comes next. It is beyond the last once the event has left the routine.
     next: usize,
+    /// The largest number of the event before, whose unit the present one uses.
+    scale: f64,
     /// What the tables at hand have been made with.
-    unit: Unit,
     small_masses2: Vec<f64>,
     /// The [`Event::mismatch`] that they allow for, and the largest that the event has had so far.
     allowed: f64,
@@ -122,7 +127,7 @@ impl Routine {
             masses2,
             weight: sequence.weight(),
             next: 0,
-            unit: Unit::default(),
+            scale: 1.0,
             small_masses2: Vec::new(),
             allowed,
             mismatch: allowed,
@@ -134,6 +139,10 @@ impl Routine {
         // A running mean that one wild event cannot move far.
         self.allowed *= (self.mismatch / self.allowed).clamp(0.1, 10.0).sqrt().sqrt();
         (self.next, self.mismatch) = (0, Agreement::default().error_per_index());
+        let largest = Span::of(&self.invariants.values, &self.masses2.values).most;
+        self.scale = if largest.is_normal() { largest } else { self.scale };
+        self.invariants.values.clone_from(&self.invariants.constants);
+        self.masses2.values.clone_from(&self.masses2.constants);
     }
 
     /// `None` if the call is not the expected one, and otherwise whether its result has been written.
@@ -189,26 +198,21 @@ impl Routine {
     /// Solves the wave of a step, if the numbers so far suit the lanes.
     #[inline(never)]
     fn solve(&mut self, index: usize, goal: Goal, evaluator: &mut Evaluator) -> bool {
-        /// How far the scale of an event may move, as a power of two, while its calls come in.
-        const DRIFT: f64 = 8.0;
+        /// How far the numbers of an event may grow beyond those of the one before.
+        const GROWTH: f64 = 1e6;
         let Step { root: Some((schedule, root)), wave: Some(wave), .. } = &self.steps[index] else {
             return true;
         };
         let (invariants, masses2) = (&self.invariants.values, &self.masses2.values);
-        let span = Span::of(invariants, masses2);
-        if *root == 0 {
-            self.unit = span.unit();
-        }
-        if !(span.is_native() && (span.unit().exponent - self.unit.exponent).abs() <= DRIFT) {
-            // The next event must not find these numbers.
-            self.invariants.values.clone_from(&self.invariants.typical);
-            self.masses2.values.clone_from(&self.masses2.typical);
+        let mut span = Span::of(invariants, masses2);
+        span.add(self.scale);
+        if !(span.is_native() && span.most <= GROWTH * self.scale) {
             return false;
         }
         let numbers = Numbers { invariants, low_words: &[], masses2, momenta: &[[0.0; 4]; MAX_POINTS - 1] };
         let event = Event { row: 0, mu2: 1.0, mismatch: self.allowed, rounding: 0.0, needs_low_words: false };
         evaluator.clear(1, &numbers, !self.small_masses2.is_empty());
-        evaluator.push(&numbers, &self.small_masses2, self.unit, event);
+        evaluator.push(&numbers, &self.small_masses2, Unit::near(self.scale), event);
         evaluator.advance(&self.schedules[*schedule as usize], wave, *root == 0, goal);
         true
     }
