@@ -4,6 +4,7 @@ import copy
 import itertools
 import pickle
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -143,6 +144,42 @@ def test_repr_is_a_table(soft):
     assert "5.000000000e-01" in rows[2]
     assert "batch (2, 3), 6 of 6 ok" in repr(soft)
     assert "batch (0,)" in repr(lc.B([], 1, 1, rank=0))
+
+
+def wide_results():
+    """With all three poles, exponents of three digits, long labels and many axes."""
+    box = lc.D(0, 0, 0, 0, 3e70, -2e70, 0, 0, 0, 0, rank=6)
+    tensor = lc.tensor([[1, 0, 0, 1], [2, 0, 0, 0], [1, 1, 0, 0]], [0] * 4, 4)
+    yield from (box, tensor, tensor.contract(np.full((60, 70), 1e-120 + 1e130j)))
+    yield from (lc.B(np.full((1,) * 29, 3.0), 1, 2, rank=128), lc.B([], 1, 1, rank=0))
+
+
+def test_repr_fits_100_columns_and_keeps_every_pole():
+    for result in [*wide_results(), lc.Plan(np.arange(20) / 7)]:
+        assert max(map(len, repr(result).splitlines())) <= 100
+    box = next(wide_results())
+    assert {"finite", "uv", "ir1", "ir2", "error"} <= set(repr(box).split())
+    assert f"{box.ir2[0].real:.4e}" in repr(box)
+
+
+def test_a_notebook_gets_a_table():
+    for result in wide_results():
+        cells = [cell.text or "" for row in ElementTree.fromstring(as_xml(result)).iter("tr") for cell in row]
+        assert all(cell in repr(result) for cell in cells)
+    rows = ElementTree.fromstring(as_xml(lc.B(0, 1, 1, rank=2))).findall("tr")
+    assert [row[0].text for row in rows] == [None, "0", "1", "00", "11"]
+
+
+def test_html_is_escaped():
+    """A pickle brings its own names of methods."""
+    state = lc.B(0, 1, 1, rank=0).__getstate__()
+    result = lc.Coefficients.__new__(lc.Coefficients)
+    result.__setstate__(state | {"methods": ["<b>&"] * len(state["methods"])})
+    assert "&lt;b&gt;&amp;" in result._repr_html_() and "<b>" not in result._repr_html_()
+
+
+def as_xml(result):
+    return result._repr_html_().replace("<br>", "<br/>")
 
 
 def test_repr_of_much_is_short(box):

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native, _pickling
 from ._arguments import as_numbers
 from ._cached import cached
-from ._table import table
+from ._table import Table
 
 Values: TypeAlias = NDArray[np.complex128]
 # Propagators, tolerance, finite parts, poles, errors, and the codes of method and precision.
@@ -129,20 +129,27 @@ class _Result:
     __iter__ = None
 
     def __repr__(self) -> str:
+        return self._table().text()
+
+    def _repr_html_(self) -> str:
+        return self._table().html()
+
+    def _table(self) -> Table:
         title = f"{type(self).__name__}: N = {self._propagators}, rank {self.rank}"
         if self.error.ndim > 1:
             title += f", batch {self.error.shape[:-1]}, {np.count_nonzero(self.ok)} of {self.ok.size} ok"
         else:
             title += ", ok" if self.ok else ", NOT ok"
         if self.error.size == 0:
-            return title
+            return Table(title)
         first = (0,) * (self.error.ndim - 1)
         method, precision = self._origin[first]
         origin = f"{self._methods[method]}, {self._precisions[precision]}"
         # The scalar is "0" among coefficients, and the only entry of rank 0.
         errors = [self.error[first][len(label) if k else 0] for k, label in enumerate(self.labels)]
-        rows = table([label or "()" for label in self.labels], [part[first] for part in self._parts], errors)
-        return f"{title}\nfirst point ({origin}):\n{rows}" if first else f"{title} ({origin})\n{rows}"
+        title += f"\nfirst point ({origin}):" if first else f" ({origin})"
+        labels = [label or "()" for label in self.labels]
+        return Table.of(title, labels, [part[first] for part in self._parts], errors)
 
     def __getstate__(self) -> dict[str, Any]:
         return _pickling.stamped(
@@ -280,13 +287,19 @@ class Contraction:
         return _with_poles((self.finite, self.uv, self.ir1, self.ir2), (delta_uv, delta_ir1, delta_ir2), 0)
 
     def __repr__(self) -> str:
+        return self._table().text()
+
+    def _repr_html_(self) -> str:
+        return self._table().html()
+
+    def _table(self) -> Table:
         shape = self._absolute_error.shape
         title = f"Contraction: batch {shape}" if shape else "Contraction"
         if 0 in shape:
-            return title
+            return Table(title)
         labels = range(prod(shape)) if shape else [""]
         parts = list(self._parts.reshape(-1, 4).T)
-        return f"{title}\n{table(labels, parts, self._absolute_error.ravel(), 'absolute error')}"
+        return Table.of(title, labels, parts, self._absolute_error.ravel(), "absolute error")
 
     def __getstate__(self) -> dict[str, Any]:
         return _pickling.stamped(parts=self._parts, absolute_error=self._absolute_error, ok=self._ok)
