@@ -119,14 +119,16 @@ pub(crate) fn vectorised<K: Kernel>(kernel: K) -> K::Output {
     }
 }
 
-/// Asks the processor to bring some memory into its cache.
+/// Asks the processor to bring some memory into its second-level cache.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T]) {
     #[cfg(target_arch = "x86_64")]
-    for offset in (0..size_of_val(items)).step_by(64) {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+    for offset in
+        (0..size_of_val(items) + if items.is_empty() { 0 } else { items.as_ptr().addr() % 64 }).step_by(64)
+    {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         // SAFETY: every x86-64 processor has the instruction, and it is a hint that reads nothing.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().cast::<i8>().wrapping_add(offset)) }
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(items.as_ptr().cast::<i8>().wrapping_add(offset)) }
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = items;

@@ -117,6 +117,15 @@ impl<T: Number> Entry<T> {
         if is_finite { self } else { Self::exact(self.value) }
     }
 
+    /// Stores a result. In several lanes, the noise of a pole is left as it is, and never read.
+    #[inline(always)]
+    pub fn set(&mut self, result: Self, is_finite: bool) {
+        match is_finite || T::Lanes::COUNT == 1 {
+            true => *self = result.stored(is_finite),
+            false => self.value = result.value,
+        }
+    }
+
     /// With the noise of a pole added.
     #[inline(always)]
     pub fn with_noise_of(self, pole: &Self) -> Self {
@@ -250,7 +259,7 @@ impl<T: Number> Sum<T> {
     pub fn add_to(self, entry: &mut Entry<T>, factor: T, is_finite: bool, salt: usize) {
         let mut total = Self::of(entry);
         total.add_plain(factor, &self.finish(salt));
-        *entry = total.plain().stored(is_finite);
+        entry.set(total.plain(), is_finite);
     }
 
     #[inline(always)]

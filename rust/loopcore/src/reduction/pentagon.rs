@@ -41,14 +41,15 @@ fn fill<T: Number, const IS_REAL: bool>(inverse: &CayleyInverse<T>, mut step: St
                 for i in layout.with_metric(r) {
                     let s = system.all_s(i);
                     for j in 0..5 {
-                        u[5 * i + j] =
-                            row::<T, 4, IS_REAL>(&x[j], &s).finish(salt + 5 * i + j + 19).stored(is_finite);
+                        u[5 * i + j]
+                            .set(row::<T, 4, IS_REAL>(&x[j], &s).finish(salt + 5 * i + j + 19), is_finite);
                     }
-                    t[i] = Sum::of(&u[5 * i])
-                        .scaled(T::reciprocal(r).times(2.0 * system.indices[i].n as f64), i)
-                        .stored(is_finite);
+                    let share = T::reciprocal(r).times(2.0 * system.indices[i].n as f64);
+                    t[i].set(Sum::of(&u[5 * i]).scaled(share, i), is_finite);
                 }
-                Entry::clear(&mut t[layout.without_metric(r)]);
+                for entry in &mut t[layout.without_metric(r)] {
+                    entry.set(Entry::ZERO, is_finite);
+                }
                 let below = layout.without_metric(r - 1);
                 for i in if r > 1 { layout.with_metric(r - 1).start } else { below.start }..below.end {
                     let index = &system.indices[i];

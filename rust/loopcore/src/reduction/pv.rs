@@ -76,7 +76,8 @@ pub(crate) fn reduce<T: Number, const D: usize>(
             t[0] = Entry::from_scalar(scalar, part, system.salt);
             for rank in 1..extent.top() + 1 {
                 for i in layout.with_metric(rank) {
-                    t[i] = metric(products, &system, i, t).stored(is_finite);
+                    let entry = metric(products, &system, i, t);
+                    t[i].set(entry, is_finite);
                 }
                 if rank > extent.full() {
                     break;
@@ -86,7 +87,7 @@ pub(crate) fn reduce<T: Number, const D: usize>(
                     for j in 0..D {
                         if j <= index.first as usize {
                             let target = index.up[j] as usize;
-                            t[target] = inverse.raise(j, &r, &below, system.salt + target).stored(is_finite);
+                            t[target].set(inverse.raise(j, &r, &below, system.salt + target), is_finite);
                         }
                     }
                 }

@@ -28,16 +28,16 @@ pub(super) fn shift<T: Number>(
     for block in layout.blocks(extent) {
         for i in block.entries.clone().rev() {
             let index = &layout.indices[i];
-            out[i] = if index.a[0] == 0 {
-                source[index.trade[0] as usize]
-            } else {
-                let below = index.down[0] as usize;
-                let mut sum = Sum::of(&out[below]);
-                for &place in &layout.indices[below].up[1..layout.momenta] {
-                    sum.add_entry(&out[place as usize]);
-                }
-                (-sum.finish(salt + i)).stored(is_finite)
-            };
+            if index.a[0] == 0 {
+                out[i].set(source[index.trade[0] as usize], is_finite);
+                continue;
+            }
+            let below = index.down[0] as usize;
+            let mut sum = Sum::of(&out[below]);
+            for &place in &layout.indices[below].up[1..layout.momenta] {
+                sum.add_entry(&out[place as usize]);
+            }
+            out[i].set(-sum.finish(salt + i), is_finite);
         }
     }
 }

@@ -61,11 +61,6 @@ impl Table {
         self.start(2)
     }
 
-    /// The same table, of which only so much counts.
-    pub fn with_extent(self, extent: Extent) -> Self {
-        Self(self.0 & !(0xfff << 48) | u64::from(extent.0) << 48)
-    }
-
     /// For the remains of a scaleless integral, whose infrared pole goes with the ultraviolet one.
     pub fn with_metric_poles(self) -> Self {
         Self(self.0 | Self::HAS_METRIC_POLES)
@@ -202,7 +197,7 @@ impl<T: Number> Tables<T> {
             for (part, start) in [table.start(0), table.start(1), table.uv_start()].into_iter().enumerate() {
                 if present[part] {
                     for entry in &self.entries[start + block.entries.start..start + block.entries.end] {
-                        gauge.add(entry);
+                        if part == 1 { gauge.add_exact(entry.value) } else { gauge.add(entry) }
                     }
                 }
             }

@@ -21,47 +21,91 @@ const fn flag_count(n: usize) -> usize {
     if n == 3 { 9 } else { 10 }
 }
 
-impl Pattern {
-    /// Of a loop with `N` propagators.
+/// What the formulas ask about one edge, and about the propagators at its ends.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct EdgeKind(u8);
+
+impl EdgeKind {
+    /// Two bits each, for the first and the second propagator.
+    const MASSLESS: u8 = 0;
+    const REGULATED: u8 = 2;
+    /// On shell next to a massless propagator, or else a null edge.
+    const SPECIAL: u8 = 4;
+    const LIGHT_LIKE: u8 = 5;
+    const REGULATED_OFF_SHELL: u8 = 6;
+
+    /// Of a bubble.
     #[inline(always)]
-    pub fn of<const N: usize>(lp: impl Scales<f64>) -> Self {
-        static PATTERNS: [Lazy<Vec<Pattern>>; 2] = [const { Lazy::new() }; 2];
-        let mut massless = 0;
-        for i in 0..N {
-            massless |= usize::from(lp.mass2(i).is_zero()) << i;
+    pub fn of(lp: impl Scales<f64>) -> Self {
+        let (a, b, p) = (lp.mass2(0), lp.mass2(1), lp.invariant(0, 1));
+        let (twice_y, is_real) = (a.re + b.re - p, a.im + b.im == 0.0);
+        let massless = u8::from(a.is_zero()) | u8::from(b.is_zero()) << 1;
+        let is_null = (p == 0.0) | (is_real & (twice_y > 0.0) & (twice_y * twice_y >= 4.0 * a.re * b.re));
+        let is_on_shell = (massless != 0) & is_real & (twice_y == 0.0);
+        let is_special = is_on_shell | ((massless == 0) & is_null);
+        let mut bits =
+            massless | u8::from(is_special) << Self::SPECIAL | u8::from(p == 0.0) << Self::LIGHT_LIKE;
+        // Regulators matter on the edges that are on shell: whether they are there, and on shell too.
+        if lp.has_small_masses() && is_on_shell {
+            let (first, second) = (lp.small_mass2(0), lp.small_mass2(1));
+            bits |= (u8::from(first != 0.0) | u8::from(second != 0.0) << 1) << Self::REGULATED;
+            bits |= u8::from(first + second != lp.small_invariant(0, 1)) << Self::REGULATED_OFF_SHELL;
         }
-        let mut flags = massless;
-        for (k, &[i, j]) in ENDS[N].iter().enumerate() {
-            let (a, b, p) = (lp.mass2(i), lp.mass2(j), lp.invariant(i, j));
-            let (twice_y, is_real) = (a.re + b.re - p, a.im + b.im == 0.0);
-            let has_massless_end = massless & (1 << i | 1 << j) != 0;
-            flags |= usize::from(has_massless_end & is_real & (twice_y == 0.0)) << (N + k);
-            if N == 3 {
-                flags |= usize::from(p == 0.0) << (6 + k);
-            } else {
-                // With two massless lines, no formula looks for a null edge.
-                let is_asked = !has_massless_end & (massless & massless.wrapping_sub(1) == 0);
-                let is_null =
-                    (p == 0.0) | (is_real & (twice_y > 0.0) & (twice_y * twice_y >= 4.0 * a.re * b.re));
-                flags |= usize::from(is_asked & is_null) << (N + k);
-            }
-        }
-        let pattern = PATTERNS[N - 3].get(|| table(N))[flags];
-        if lp.has_small_masses() { pattern.with_small_masses(N, lp) } else { pattern }
+        Self(bits)
     }
 
-    /// Regulators matter on the edges that are on shell: whether they are there, and on shell too.
-    fn with_small_masses(mut self, n: usize, lp: impl Scales<f64>) -> Self {
-        let mut flags = 0;
-        for (k, &[i, j]) in ENDS[n].iter().enumerate() {
-            if self.kind >> (n + k) & 1 == 1 && self.kind & (1 << i | 1 << j) != 0 {
-                let (a, b) = (usize::from(self.order >> (2 * i) & 3), usize::from(self.order >> (2 * j) & 3));
-                let (first, second) = (lp.small_mass2(a), lp.small_mass2(b));
-                flags |= u32::from(first != 0.0) << i | u32::from(second != 0.0) << j;
-                flags |= u32::from(first + second != lp.small_invariant(a, b)) << (n + k);
-            }
+    /// Equal for the bubbles that take the same way.
+    #[inline(always)]
+    pub fn of_bubble(self) -> u32 {
+        match self.0 & 0b11 {
+            0 => 0,
+            0b11 => self.0.into(),
+            massless => (massless | self.0 & 1 << Self::SPECIAL).into(),
         }
-        self.kind |= flags << flag_count(n);
+    }
+
+    #[inline(always)]
+    fn bit(self, place: u8) -> usize {
+        usize::from(self.0 >> place & 1)
+    }
+}
+
+impl Pattern {
+    /// Of a loop with `N` propagators, given its edges in the public order.
+    #[inline(always)]
+    pub fn of<const N: usize>(edge: impl Fn(usize) -> EdgeKind) -> Self {
+        static PATTERNS: [Lazy<Vec<Pattern>>; 2] = [const { Lazy::new() }; 2];
+        let (mut flags, mut nulls, mut all) = (0, 0, 0);
+        for (k, &[i, j]) in ENDS[N].iter().enumerate() {
+            let edge = edge(k);
+            flags |= edge.bit(EdgeKind::MASSLESS) << i | edge.bit(EdgeKind::MASSLESS + 1) << j;
+            let special = edge.bit(EdgeKind::SPECIAL) << (N + k);
+            (flags, nulls) =
+                if edge.0 & 0b11 == 0 { (flags, nulls | special) } else { (flags | special, nulls) };
+            flags |= if N == 3 { edge.bit(EdgeKind::LIGHT_LIKE) << (6 + k) } else { 0 };
+            all |= edge.0;
+        }
+        // Only a box with at most one massless line looks for null edges.
+        let massless = flags & 0b1111;
+        flags |= if N == 4 && massless & massless.wrapping_sub(1) == 0 { nulls } else { 0 };
+        let pattern = PATTERNS[N - 3].get(|| table(N))[flags];
+        let has_regulators = all & (0b11 << EdgeKind::REGULATED | 1 << EdgeKind::REGULATED_OFF_SHELL) != 0;
+        if has_regulators { pattern.with_regulators::<N>(edge) } else { pattern }
+    }
+
+    #[inline(always)]
+    fn with_regulators<const N: usize>(mut self, edge: impl Fn(usize) -> EdgeKind) -> Self {
+        let mut places = [0; 4];
+        for i in 0..N {
+            places[usize::from(self.order >> (2 * i) & 3)] = i;
+        }
+        let mut flags = 0;
+        for (k, &[i, j]) in ENDS[N].iter().enumerate() {
+            let (edge, i, j) = (edge(k), places[i], places[j]);
+            flags |= edge.bit(EdgeKind::REGULATED) << i | edge.bit(EdgeKind::REGULATED + 1) << j;
+            flags |= edge.bit(EdgeKind::REGULATED_OFF_SHELL) << (N + (1 << i | 1 << j));
+        }
+        self.kind |= (flags as u32) << flag_count(N);
         self
     }
 }

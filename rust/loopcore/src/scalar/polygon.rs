@@ -4,7 +4,7 @@ use crate::kinematics::{Edge, Logged, Scales};
 use crate::number::{Cx, Fork, MaskOf, Number};
 
 /// By the number of points: the propagators at each edge, in the public order of the invariants.
-pub(super) const ENDS: [&[[usize; 2]]; 5] =
+pub(crate) const ENDS: [&[[usize; 2]]; 5] =
     [&[], &[], &[[0, 1]], &[[0, 1], [1, 2], [2, 0]], &[[0, 1], [1, 2], [2, 3], [3, 0], [0, 2], [1, 3]]];
 
 /// The infinitesimal values of the masses and invariants that count as zero.

@@ -7,6 +7,7 @@ use arrayvec::ArrayVec;
 use super::tasks::{Child, MAX_TABLE_POINTS, Piece, Root, Schedule, Slots, Task, TaskId};
 use crate::kinematics::{MAX_POINTS, pairs};
 use crate::reduction::{Extent, Layout, Noise, entry_count, pentagon, uv};
+use crate::scalar::ENDS;
 use crate::tensor::component_count;
 
 /// The most memory for the tables of one event. Further integrals start a schedule of their own.
@@ -164,6 +165,7 @@ impl Draft {
         let task = self.schedule.tasks.len() as TaskId;
         self.schedule.tasks.push(Task {
             slots: own,
+            edges: [0; _],
             extent: None,
             children: ArrayVec::new(),
             is_symmetric: false,
@@ -208,8 +210,22 @@ impl Draft {
             let (Some(extent), n) = (task.extent, task.slots.points) else { continue };
             task.len = Layout::of(n - 1 + usize::from(task.is_symmetric)).len(extent) as u16;
             schedule.longest = schedule.longest.max(2 * Layout::of(n).len(extent));
-            (schedule.has_tables, schedule.has_shares) =
-                (true, schedule.has_shares || task.share.is_finite());
+            schedule.has_tables = true;
+        }
+        let mut edges = HashMap::new();
+        for task in schedule.tasks.iter_mut().filter(|task| task.slots.points <= 4) {
+            let Slots { points, masses, invariants } = task.slots;
+            for (edge, &[i, j]) in task.edges.iter_mut().zip(ENDS[points]) {
+                let slots = Slots {
+                    points: 2,
+                    masses: [masses[i], masses[j]],
+                    invariants: [[invariants[i][j]; 2]; 2],
+                };
+                *edge = *edges.entry(slots).or_insert_with(|| {
+                    schedule.edges.push(slots);
+                    schedule.edges.len() as u32 - 1
+                });
+            }
         }
         let mut known = HashMap::new();
         for id in 0..schedule.tasks.len() {
@@ -238,6 +254,7 @@ impl Draft {
             tasks.dedup();
             root.upper_tasks = tasks;
         }
+        schedule.divide();
         schedule
     }
 }

@@ -2,15 +2,15 @@
 
 use super::columns::Columns;
 use super::events::{Event, Events, Loaded, Numbers};
-use super::lockstep::{self, Loops, Remarks};
+use super::lockstep::{Loops, Remarks};
 use super::machine::{Machine, Stage, machines};
 use super::queue::{Job, Queue};
 use super::records::Records;
-use super::results::{Row, Scribe};
+use super::results::Scribe;
 use super::store::{States, Store};
 use super::tasks::{Levels, MAX_TABLE_POINTS, Schedule, TaskId, Wave};
 use crate::api::Buffers;
-use crate::kinematics::{Momentum, Scales, Unit};
+use crate::kinematics::{Momentum, Unit};
 use crate::memory;
 use crate::output::{MARGIN, Scale};
 use crate::scalar::Pattern;
@@ -86,7 +86,7 @@ impl Evaluator {
         let (events, states, records) = (Events::default(), States::default(), Records::default());
         let machines = machines();
         Box::new(Self {
-            store: Store { events, states, records, columns: Columns::EMPTY },
+            store: Store { events, states, records, edges: Vec::new(), columns: Columns::EMPTY },
             queue: Queue::new(machines[0].width()),
             machines,
             scribe: Scribe::new(),
@@ -125,8 +125,24 @@ impl Evaluator {
     ) {
         memory::with_stack(STACK_BYTES, || {
             self.start(schedule);
-            self.solve(schedule, &schedule.levels, goal);
-            self.write(schedule, 0..schedule.roots.len() as u32, goal, out, give_up);
+            self.store.classify_edges(schedule);
+            let events = self.store.events.list.len();
+            // The order has no effect on any result. Few events fill the lanes only with all tasks at once.
+            if events < 4 {
+                self.solve(schedule, &schedule.levels, goal, f64::INFINITY);
+                self.write_each(
+                    schedule,
+                    AllEvents { tasks: 0..schedule.roots.len() as u32, events },
+                    goal,
+                    out,
+                );
+            } else {
+                for (wave, roots) in &schedule.waves {
+                    self.solve(schedule, wave, goal, f64::INFINITY);
+                    self.write_each(schedule, AllEvents { tasks: roots.iter().copied(), events }, goal, out);
+                }
+            }
+            self.mend(schedule, goal, out, give_up);
         });
     }
 
@@ -135,7 +151,9 @@ impl Evaluator {
         if is_first {
             self.start(schedule);
         }
-        memory::with_stack(STACK_BYTES, || self.solve(schedule, wave, goal));
+        self.store.classify_edges(schedule);
+        // A root that fails later is mended alone, in lanes that are mostly empty.
+        memory::with_stack(STACK_BYTES, || self.solve(schedule, wave, goal, goal.error));
     }
 
     /// Writes a root of the only event, whose tasks are solved, for some offsets and `μ²`. Says whether
@@ -154,31 +172,37 @@ impl Evaluator {
         events.list[0].ln = self.scale.logarithm(mu2, &events.list[0].unit);
         let mut has_failed = false;
         memory::with_stack(STACK_BYTES, || {
-            self.write(schedule, root..root + 1, goal, out, &mut |_, _| has_failed = true)
+            self.write_one(schedule, Job::new(0, root), goal, out);
+            if !self.misses.is_empty() {
+                self.mend(schedule, goal, out, &mut |_, _| has_failed = true);
+            }
         });
         !has_failed
     }
 
     /// Evaluates small loops into `out`, by their rows.
     pub fn lockstep(&mut self, loops: &Loops, goal: Goal, out: &mut Buffers, remarks: &mut Remarks) {
-        let Self { machines, queue, .. } = self;
-        let mut run = |jobs: &[Job], is_wide, remarks: &mut Remarks| {
-            machines[usize::from(jobs.len() == 1)].lockstep((loops, jobs), (goal, is_wide), out, remarks)
-        };
-        if loops.count != 1 {
-            return memory::with_stack(STACK_BYTES, || {
-                lockstep::evaluate(loops, goal, queue, remarks, &mut run)
-            });
+        let (Self { machines, queue, .. }, mut waiting) = (self, std::mem::take(&mut remarks.waiting));
+        for list in [&mut waiting, &mut remarks.failed, &mut remarks.suspects] {
+            list.clear();
+            memory::reserve(list, loops.count);
         }
-        // One lane needs little stack, and no queue.
-        remarks.suspects.clear();
+        remarks.failed.extend((0..loops.count).map(|row| Job::new(row, 0)));
         for is_wide in [false, true].into_iter().take(1 + usize::from(goal.may_widen)) {
+            std::mem::swap(&mut waiting, &mut remarks.failed);
             remarks.failed.clear();
-            run(&[Job::new(0, 0)], is_wide, remarks);
-            if remarks.failed.is_empty() {
-                break;
+            let sort = machines[0].sorter();
+            let mut run = |jobs: &[Job]| {
+                machines[usize::from(jobs.len() == 1)].lockstep((loops, jobs), (goal, is_wide), out, remarks)
+            };
+            match waiting.len() {
+                0 => break,
+                // One lane needs little stack, and no queue.
+                1 => _ = run(&waiting),
+                _ => memory::with_stack(STACK_BYTES, || sort(loops, &waiting, queue, &mut run)),
             }
         }
+        remarks.waiting = waiting;
     }
 
     /// Forgets all tables.
@@ -187,18 +211,19 @@ impl Evaluator {
         self.store.records.clear(schedule.longest);
     }
 
-    /// Evaluates some tasks, whose sub-integrals are among them or done.
-    fn solve(&mut self, schedule: &Schedule, levels: &Wave, goal: Goal) {
+    /// Evaluates some tasks, whose sub-integrals are among them or done. Those with more than their share
+    /// of the error `limit` go through double-double at once.
+    fn solve(&mut self, schedule: &Schedule, levels: &Wave, goal: Goal, limit: f64) {
         let events = self.store.events.list.len();
         let jobs = |n: usize| AllEvents { tasks: levels[n - 2].iter().copied(), events };
         for n in 2..=4 {
             self.run_level(schedule, n, false, jobs(n));
         }
-        if goal.may_widen && (schedule.has_shares || self.store.events.has_low_words()) {
+        if goal.may_widen && (limit.is_finite() || self.store.events.need_low_words()) {
             for n in 2..=4 {
                 jobs(n).for_each(|job| {
                     let error = f64::from(self.store.states.of(job).error);
-                    if error > goal.error * schedule.task(job.task()).share
+                    if error > limit * schedule.task(job.task()).share
                         || self.store.events.list[job.event()].needs_low_words
                     {
                         self.widen(schedule, job, true);
@@ -212,21 +237,14 @@ impl Evaluator {
         }
     }
 
-    /// Writes some roots of all events. Those that miss the goal get better sub-integrals, twice at most.
-    fn write(
+    /// Gives the roots that have missed the goal better sub-integrals, twice at most, and writes them again.
+    fn mend(
         &mut self,
         schedule: &Schedule,
-        roots: std::ops::Range<u32>,
         goal: Goal,
         out: &mut [Buffers],
         give_up: &mut dyn FnMut(usize, usize),
     ) {
-        self.write_each(
-            schedule,
-            AllEvents { tasks: roots, events: self.store.events.list.len() },
-            goal,
-            out,
-        );
         for is_last in [false, true, true] {
             if self.misses.is_empty() {
                 return;
@@ -260,17 +278,26 @@ impl Evaluator {
     }
 
     fn write_each(&mut self, schedule: &Schedule, jobs: impl Jobs, goal: Goal, out: &mut [Buffers]) {
-        jobs.for_each(|job| {
-            let root = &schedule.roots[job.task() as usize];
-            let error =
-                self.machines[0].write(&mut self.scribe, &self.store, schedule, job, &mut out[root.index]);
-            if error > goal.error {
-                Row::of(&mut out[root.index], self.store.events.list[job.event()].row, root)
-                    .parts
-                    .clear_poles();
-                self.misses.push((job, error));
+        // A plan writes a little to each of many arrays. Their memory can be on its way during the sums.
+        let mut waiting = None;
+        jobs.for_each(|next| {
+            if let Some(job) = waiting.replace(next) {
+                self.scribe.expect(&self.store, schedule, next, out);
+                self.write_one(schedule, job, goal, out);
             }
         });
+        if let Some(job) = waiting {
+            self.write_one(schedule, job, goal, out);
+        }
+    }
+
+    #[inline(always)]
+    fn write_one(&mut self, schedule: &Schedule, job: Job, goal: Goal, out: &mut [Buffers]) {
+        let out = &mut out[schedule.roots[job.task() as usize].index];
+        let error = self.machines[0].write(&mut self.scribe, (&self.store, schedule), job, goal, out);
+        if error > goal.error {
+            self.misses.push((job, error));
+        }
     }
 
     /// Whether a root has sub-integrals that more digits could help.
@@ -391,7 +418,10 @@ fn scalar_kind<const N: usize>(
     if is_wide && store.states.of(*job).scalar[1] > 0 {
         return None;
     }
-    let pattern = Pattern::of::<N>(store.events.view(job.event(), &schedule.task(job.task()).slots));
+    let pattern = Pattern::of::<N>(
+        #[inline(always)]
+        |k| store.edge(schedule, *job, k),
+    );
     *job = job.in_order(pattern.order);
     Some(pattern.kind)
 }
@@ -404,15 +434,7 @@ fn table_kind(store: &Store, schedule: &Schedule, job: &mut Job) -> Option<u32> 
     // Where jobs are plenty, they need not wait for the symmetric tables of others.
     kind = kind << 1 | u32::from(task.is_symmetric && store.events.list.len() > 1);
     if task.slots.points == 2 {
-        let lp = store.events.view(job.event(), &task.slots);
-        let (first, second) = (lp.mass2(0).is_zero(), lp.mass2(1).is_zero());
-        let is_on_shell = (first | second) & lp.twice_y(0, 1).is_zero();
-        kind = kind << 3 | u32::from(first) << 2 | u32::from(second) << 1 | u32::from(is_on_shell);
-        if lp.has_small_masses() && first && second && is_on_shell {
-            let (first, second) = (lp.small_mass2(0), lp.small_mass2(1));
-            let flags = [first == 0.0, second == 0.0, first + second == lp.small_invariant(0, 1)];
-            kind |= flags.into_iter().fold(0, |bits, flag| bits << 1 | u32::from(flag)) << 16;
-        }
+        kind = kind << 8 | store.edge(schedule, *job, 0).of_bubble();
     }
     Some(kind)
 }

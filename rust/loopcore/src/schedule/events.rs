@@ -143,6 +143,11 @@ impl Events {
     }
 
     #[inline(always)]
+    pub fn need_low_words(&self) -> bool {
+        self.list.iter().any(|event| event.needs_low_words)
+    }
+
+    #[inline(always)]
     pub fn has_low_words(&self) -> bool {
         !self.low_words.is_empty()
     }

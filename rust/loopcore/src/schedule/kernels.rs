@@ -226,6 +226,8 @@ impl<'a> Vector<'a> {
                 state.is_wide |= is_wide & (P::INDEX == 0);
                 any_ir |= state.has_ir;
             }
+            let len = usize::from(self.schedule.task(self.lanes[0].task()).len);
+            self.store.records.prefetch((self.jobs.len() * len) << P::INDEX);
             tables.clear();
             let mut sources = [Table::default(); MAX_TABLE_POINTS];
             let Some(below) = below else { return (sources, any_ir) };
@@ -248,7 +250,7 @@ impl<'a> Vector<'a> {
                     );
                     step.part(0)[i] = entry.rephased(backwards);
                     if any_ir {
-                        step.part(1)[i] = Entry::exact(pole);
+                        step.part(1)[i].value = pole;
                     }
                 }
             }

@@ -7,14 +7,14 @@
 use num_complex::Complex64;
 
 use super::Goal;
-use super::queue::{Job, Queue};
+use super::queue::{Job, Queue, Run};
+use super::records::Record;
 use super::small_loop::{self, Room};
-use crate::api::{Block, Buffers, Layout, Origin};
-use crate::evaluate::{Method, Precision};
+use super::staged::Staged;
+use crate::api::{Block, Buffers, Layout};
 use crate::kinematics::{Span, Unit, pair};
-use crate::memory;
-use crate::number::{Cx, Fork, Lanes, MAX_LANES, Mask, Number, TwoWords, fast};
-use crate::output::{Frame, Part, Sink};
+use crate::number::{Cx, Fork, Lanes, Mask, Number, TwoWords, fast};
+use crate::output::Frame;
 
 /// The coefficients of some points, by their rows.
 #[derive(Clone, Copy)]
@@ -35,8 +35,8 @@ pub(crate) struct Remarks {
     /// They have not reached the goal, and nothing has been written for them.
     pub failed: Vec<Job>,
     pub suspects: Vec<Job>,
-    /// Room for those that wait for double-double.
-    waiting: Vec<Job>,
+    /// Those whose turn it is.
+    pub(super) waiting: Vec<Job>,
 }
 
 impl Loops<'_> {
@@ -52,53 +52,6 @@ impl Loops<'_> {
     pub fn points_at_once(layout: &Layout) -> usize {
         (200_000 / layout.entries()).min(4096)
     }
-
-    /// Equal for the points that the formulas treat alike.
-    #[inline(always)]
-    fn kind<const N: usize, const E: usize>(&self, row: usize) -> u32 {
-        let (invariants, masses2) = (&self.invariants.row(row)[..E], &self.masses2.row(row)[..N]);
-        let mut massless = 0;
-        for i in 0..N {
-            massless |= u32::from(masses2[i] == Complex64::ZERO) << i;
-        }
-        // Only a box with at most one massless line looks for null edges.
-        let (mut kind, seeks_null) = (massless, N == 4 && massless & massless.wrapping_sub(1) == 0);
-        for k in 0..E {
-            let (i, j) = pair(N, k);
-            let (a, b, p) = (masses2[i], masses2[j], invariants[k]);
-            let (twice_y, is_real) = (a.re + b.re - p, a.im + b.im == 0.0);
-            let is_special = match massless & (1 << i | 1 << j) {
-                0 => seeks_null & (twice_y > 0.0) & (twice_y * twice_y >= 4.0 * a.re * b.re) & (p != 0.0),
-                _ => twice_y == 0.0,
-            };
-            kind = kind << 2 | u32::from(is_special & is_real) << 1 | u32::from(p == 0.0);
-        }
-        kind
-    }
-}
-
-/// A result in every lane, before it is known which of them are good.
-struct Staged<L> {
-    /// By part and entry.
-    values: [Vec<[L; 2]>; 4],
-    is_used: [bool; 4],
-    errors: [L; super::Request::MAX_RANK + 1],
-}
-
-impl<L: Lanes> Sink<L> for Staged<L> {
-    #[inline(always)]
-    fn put(&mut self, part: Part, i: usize, value: Cx<L>) {
-        let values = &mut self.values[part as usize];
-        if !std::mem::replace(&mut self.is_used[part as usize], true) && part != Part::Finite {
-            values.iter_mut().for_each(|value| *value = [L::ZEROS; 2]);
-        }
-        values[i] = value.re.interleave(value.im);
-    }
-
-    #[inline(always)]
-    fn put_error(&mut self, rank: usize, error: L) {
-        self.errors[rank] = error;
-    }
 }
 
 /// The workspace for one width of vector.
@@ -108,47 +61,28 @@ pub(super) struct Lockstep<L: Lanes> {
     staged: Staged<L>,
 }
 
-/// Evaluates at most one vector of rows, in double-double if told so, and returns the strays.
-pub(super) type Run<'a> = &'a mut dyn FnMut(&[Job], bool, &mut Remarks) -> u32;
-
-/// Takes all rows through double precision, and those that fail through double-double.
-pub(super) fn evaluate(loops: &Loops, goal: Goal, queue: &mut Queue, remarks: &mut Remarks, run: Run) {
-    #[inline(always)]
-    fn pass<const N: usize, const E: usize>(
-        loops: &Loops,
-        rows: impl Iterator<Item = usize>,
-        queue: &mut Queue,
-        run: super::queue::Run,
-    ) {
-        for row in rows {
-            queue.push(loops.kind::<N, E>(row), Job::new(row, 0), run);
-        }
-        queue.flush(run);
-    }
-    fn pass_any(loops: &Loops, rows: impl Iterator<Item = usize>, queue: &mut Queue, run: super::queue::Run) {
-        match loops.layout.propagators() {
-            2 => pass::<2, 1>(loops, rows, queue, run),
-            3 => pass::<3, 3>(loops, rows, queue, run),
-            _ => pass::<4, 6>(loops, rows, queue, run),
-        }
-    }
-
-    for list in [&mut remarks.failed, &mut remarks.suspects, &mut remarks.waiting] {
-        list.clear();
-        memory::reserve(list, loops.count);
-    }
-    pass_any(loops, 0..loops.count, queue, &mut |jobs| run(jobs, false, remarks));
-    if goal.may_widen && !remarks.failed.is_empty() {
-        let waiting = std::mem::replace(&mut remarks.failed, std::mem::take(&mut remarks.waiting));
-        pass_any(loops, waiting.iter().map(|job| job.event()), queue, &mut |jobs| run(jobs, true, remarks));
-        remarks.waiting = waiting;
-    }
-}
-
 impl<L: Lanes> Lockstep<L> {
     pub fn new() -> Self {
-        let staged = Staged { values: Default::default(), is_used: [false; 4], errors: [L::ZEROS; _] };
-        Self { double: Room::new(), wide: Room::new(), staged }
+        Self { double: Room::new(), wide: Room::new(), staged: Staged::new() }
+    }
+
+    /// Hands rows to `run` in vectors of one kind.
+    pub fn sort(loops: &Loops, rows: &[Job], queue: &mut Queue, run: Run) {
+        for rows in rows.chunks(L::COUNT) {
+            let kinds = fast!(
+                L,
+                match loops.layout.propagators() {
+                    2 => Input::<L>::new::<2, 1>(loops, rows).kind::<2, 1>(),
+                    3 => Input::<L>::new::<3, 3>(loops, rows).kind::<3, 3>(),
+                    _ => Input::<L>::new::<4, 6>(loops, rows).kind::<4, 6>(),
+                }
+                .to_array()
+            );
+            for (&row, kind) in rows.iter().zip(kinds) {
+                queue.push(kind.to_bits() as u32, row, run);
+            }
+        }
+        queue.flush(run);
     }
 
     /// Evaluates at most one vector of rows, and returns a bit for each that has strayed.
@@ -160,37 +94,34 @@ impl<L: Lanes> Lockstep<L> {
         remarks: &mut Remarks,
     ) -> u32 {
         fast!(L, {
-            let input = match loops.layout.propagators() {
-                2 => Input::<L>::new::<2, 1>(loops, jobs),
-                3 => Input::new::<3, 3>(loops, jobs),
-                _ => Input::new::<4, 6>(loops, jobs),
-            };
             let (staged, fork, layout) = (&mut self.staged, Fork::default(), loops.layout);
-            staged.is_used = [false; 4];
-            if staged.values[0].len() != layout.entries() {
-                for part in &mut staged.values {
-                    part.clear();
-                    memory::lengthen(part, layout.entries(), [L::ZEROS; 2]);
+            staged.expect(layout, jobs, out);
+            let mut input;
+            let (frame, is_native, is_suspect) = match layout.propagators() {
+                2 => {
+                    input = Input::<L>::new::<2, 1>(loops, jobs);
+                    input.reduce::<2, 1>(loops.closeness)
                 }
-            }
+                3 => {
+                    input = Input::new::<3, 3>(loops, jobs);
+                    input.reduce::<3, 3>(loops.closeness)
+                }
+                _ => {
+                    input = Input::new::<4, 6>(loops, jobs);
+                    input.reduce::<4, 6>(loops.closeness)
+                }
+            };
             let numbers = (&input.masses[..layout.propagators()], &input.invariants[..layout.invariants()]);
             let error = match is_wide {
-                false => small_loop::evaluate(
-                    numbers,
-                    layout.rank(),
-                    &input.frame,
-                    &fork,
-                    &mut self.double,
-                    staged,
-                ),
-                true => {
-                    small_loop::evaluate(numbers, layout.rank(), &input.frame, &fork, &mut self.wide, staged)
+                false => {
+                    small_loop::evaluate(numbers, layout.rank(), &frame, &fork, &mut self.double, staged)
                 }
+                true => small_loop::evaluate(numbers, layout.rank(), &frame, &fork, &mut self.wide, staged),
             };
             let is_settled = !fork.strays() & ((1 << jobs.len()) - 1);
-            let is_good = (input.is_native & error.is_below(goal.error)).bits() & is_settled;
+            let is_good = (is_native & error.is_below(goal.error)).bits() & is_settled;
             staged.deliver(layout, jobs, is_good, is_wide, out);
-            let is_suspect = if is_wide { 0 } else { input.is_suspect.bits() };
+            let is_suspect = if is_wide { 0 } else { is_suspect.bits() };
             for (mut lanes, list) in [(!is_good, &mut remarks.failed), (is_suspect, &mut remarks.suspects)] {
                 lanes &= is_settled;
                 while lanes != 0 {
@@ -203,94 +134,96 @@ impl<L: Lanes> Lockstep<L> {
     }
 }
 
-/// The numbers of a vector of rows, in their own units. Spare lanes repeat the last row.
+/// The numbers of a vector of rows. Spare lanes repeat the last row.
 struct Input<L: Lanes> {
     masses: [Cx<L>; 4],
     invariants: [L; 6],
-    frame: Frame<L>,
-    is_native: L::Mask,
-    is_suspect: L::Mask,
+    mu2: L,
 }
 
 impl<L: Lanes> Input<L> {
     #[inline(always)]
     fn new<const N: usize, const E: usize>(loops: &Loops, jobs: &[Job]) -> Self {
-        let (mut re, mut im, mut p, mut mu2) =
-            ([[0.0; MAX_LANES]; N], [[0.0; MAX_LANES]; N], [[0.0; MAX_LANES]; E], [0.0; MAX_LANES]);
-        for lane in 0..L::COUNT {
-            let row = jobs[lane.min(jobs.len() - 1)].event();
-            let (invariants, masses2) = (&loops.invariants.row(row)[..E], &loops.masses2.row(row)[..N]);
-            for i in 0..N {
-                (re[i][lane], im[i][lane]) = (masses2[i].re, masses2[i].im);
-            }
-            for k in 0..E {
-                p[k][lane] = invariants[k];
-            }
-            mu2[lane] = loops.mu2.row(row)[0];
-        }
-        let (mut masses, mut invariants, mut span) = ([Cx::ZERO; 4], [L::ZEROS; 6], Span::<L>::default());
+        let row = |lane: usize| jobs[lane.min(jobs.len() - 1)].event();
+        let masses = Record::gather::<L, _>(
+            #[inline(always)]
+            |lane| {
+                let (masses2, mut record) = (&loops.masses2.row(row(lane))[..N], Record::ZERO);
+                for i in 0..N {
+                    (record.0[2 * i], record.0[2 * i + 1]) = (masses2[i].re, masses2[i].im);
+                }
+                record
+            },
+        );
+        let others = Record::gather::<L, _>(
+            #[inline(always)]
+            |lane| {
+                let (invariants, mut record) = (&loops.invariants.row(row(lane))[..E], Record::ZERO);
+                for k in 0..E {
+                    record.0[k] = invariants[k];
+                }
+                record.0[E] = loops.mu2.row(row(lane))[0];
+                record
+            },
+        );
+        let mut input = Self { masses: [Cx::ZERO; 4], invariants: [L::ZEROS; 6], mu2: others[E] };
         for i in 0..N {
-            masses[i] = Cx::new(L::load(&re[i]), L::load(&im[i]));
-            span.add(masses[i].re);
-            span.add(masses[i].im);
+            input.masses[i] = Cx::new(masses[2 * i], masses[2 * i + 1]);
+        }
+        input.invariants[..E].copy_from_slice(&others[..E]);
+        input
+    }
+
+    /// The low bits of the mantissa are equal for the points that the formulas treat alike.
+    #[inline(always)]
+    fn kind<const N: usize, const E: usize>(&self) -> L {
+        let number = {
+            #[inline(always)]
+            |condition: L::Mask, bit: usize| condition.select(L::of(f64::from(1 << bit)), L::ZEROS)
+        };
+        let (mut kind, mut massless) = (L::of((1u64 << 52) as f64), L::ZEROS);
+        for i in 0..N {
+            kind += number(self.masses[i].is_zero(), i);
+            massless += number(self.masses[i].is_zero(), 0);
         }
         for k in 0..E {
-            invariants[k] = L::load(&p[k]);
-            span.add(invariants[k]);
+            let (i, j) = pair(N, k);
+            let (a, b, p) = (self.masses[i], self.masses[j], self.invariants[k]);
+            let (twice_y, has_massless_end) = (a.re + b.re - p, a.is_zero() | b.is_zero());
+            let mut is_special = has_massless_end & twice_y.is_zero();
+            if N == 4 {
+                // Only a box with at most one massless line looks for null edges.
+                let is_null =
+                    twice_y.is_positive() & !(twice_y * twice_y).below(a.re * b.re * 4.0) & !p.is_zero();
+                is_special = is_special | (massless.is_below(2.0) & !has_massless_end & is_null);
+            }
+            kind +=
+                number(is_special & (a.im + b.im).is_zero(), N + 2 * k) + number(p.is_zero(), N + 2 * k + 1);
         }
-        let (unit, mu2, mut is_suspect): (Unit<L>, _, L::Mask) =
-            (span.unit(), L::load(&mu2), Mask::splat(false));
+        kind
+    }
+
+    /// Changes to the points' own units. Also says which suit the formulas, and which are suspects.
+    #[inline(always)]
+    fn reduce<const N: usize, const E: usize>(&mut self, closeness: f64) -> (Frame<L>, L::Mask, L::Mask) {
+        let (Self { masses, invariants, mu2 }, mut span) = (self, Span::<L>::default());
+        for mass in &masses[..N] {
+            span.add(mass.re);
+            span.add(mass.im);
+        }
+        for &p in &invariants[..E] {
+            span.add(p);
+        }
+        let (unit, mut is_suspect): (Unit<L>, L::Mask) = (span.unit(), Mask::splat(false));
         for k in 0..E {
             let (i, j) = pair(N, k);
             let gap = (masses[i].re + masses[j].re - invariants[k]).magnitude();
-            is_suspect = is_suspect | (gap.is_positive() & !(span.most * loops.closeness).below(gap));
+            is_suspect = is_suspect | (gap.is_positive() & !(span.most * closeness).below(gap));
             invariants[k] = unit.reduced(invariants[k]);
         }
         for mass in &mut masses[..N] {
             *mass = Cx::new(unit.reduced(mass.re), unit.reduced(mass.im));
         }
-        Self {
-            masses,
-            invariants,
-            frame: Frame { mu2, unit },
-            is_native: span.is_native() & mu2.is_bounded(),
-            is_suspect,
-        }
-    }
-}
-
-impl<L: Lanes> Staged<L> {
-    /// Copies the `lanes` to their rows.
-    #[inline(always)]
-    fn deliver(&self, layout: &Layout, jobs: &[Job], lanes: u32, is_wide: bool, out: &mut Buffers) {
-        let is_closed = layout.propagators() == 2 || layout.rank() == 0;
-        let origin = Origin {
-            method: if is_closed { Method::ClosedForm } else { Method::Pv },
-            precision: if is_wide { Precision::DoubleDouble } else { Precision::Double },
-        };
-        let (entries, ranks) = (layout.entries(), layout.rank() + 1);
-        let Buffers { finite, uv, ir1, ir2, error, origin: origins } = out;
-        for (part, target) in [finite, uv, ir1, ir2].into_iter().enumerate() {
-            if !self.is_used[part] || target.is_empty() {
-                continue;
-            }
-            let numbers = L::flattened(self.values[part].as_flattened());
-            for (lane, job) in jobs.iter().enumerate().filter(|(lane, _)| lanes >> lane & 1 == 1) {
-                let row = &mut target[job.event() * entries..][..entries];
-                for (slot, entry) in row.iter_mut().zip(numbers.chunks_exact(2 * L::COUNT)) {
-                    *slot = Complex64::new(entry[2 * (lane % L::COUNT)], entry[2 * (lane % L::COUNT) + 1]);
-                }
-            }
-        }
-        let errors = L::flattened(&self.errors[..ranks]);
-        for (lane, job) in jobs.iter().enumerate().filter(|(lane, _)| lanes >> lane & 1 == 1) {
-            let row = error.get_mut(job.event() * ranks..(job.event() + 1) * ranks).unwrap_or_default();
-            for (slot, errors) in row.iter_mut().zip(errors.chunks_exact(L::COUNT)) {
-                *slot = errors[lane % L::COUNT];
-            }
-            if let Some(slot) = origins.get_mut(job.event()) {
-                *slot = origin;
-            }
-        }
+        (Frame { mu2: *mu2, unit }, span.is_native() & mu2.is_bounded(), is_suspect)
     }
 }

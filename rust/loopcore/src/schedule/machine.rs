@@ -3,7 +3,7 @@
 use super::Goal;
 use super::kernels::Vector;
 use super::lockstep::{Lockstep, Loops, Remarks};
-use super::queue::Job;
+use super::queue::{Job, Queue, Run};
 use super::records::{Double, DoubleDouble};
 use super::results::Scribe;
 use super::store::Store;
@@ -26,15 +26,17 @@ pub(super) trait Machine: Send {
     fn width(&self) -> usize;
     /// Evaluates at most one vector of jobs, and returns a bit for each that has strayed.
     fn evaluate(&mut self, stage: Stage, store: &mut Store, schedule: &Schedule, jobs: &[Job]) -> u32;
-    /// Writes a root of an event to its row, and returns the largest error.
+    /// [`Scribe::write`].
     fn write(
         &self,
         scribe: &mut Scribe,
-        store: &Store,
-        schedule: &Schedule,
+        from: (&Store, &Schedule),
         job: Job,
+        goal: Goal,
         out: &mut Buffers,
     ) -> f64;
+    /// [`Lockstep::sort`], which needs no workspace.
+    fn sorter(&self) -> fn(&Loops, &[Job], &mut Queue, Run);
     /// [`Lockstep::run`].
     fn lockstep(
         &mut self,
@@ -93,12 +95,16 @@ impl<L: Lanes> Machine for On<L> {
     fn write(
         &self,
         scribe: &mut Scribe,
-        store: &Store,
-        schedule: &Schedule,
+        from: (&Store, &Schedule),
         job: Job,
+        goal: Goal,
         out: &mut Buffers,
     ) -> f64 {
-        scribe.write::<L>(store, schedule, job, out)
+        scribe.write::<L>(from, job, goal, out)
+    }
+
+    fn sorter(&self) -> fn(&Loops, &[Job], &mut Queue, Run) {
+        Lockstep::<L>::sort
     }
 
     fn lockstep(

@@ -17,6 +17,7 @@ mod queue;
 mod records;
 mod results;
 mod small_loop;
+mod staged;
 mod store;
 mod tasks;
 mod tensors;

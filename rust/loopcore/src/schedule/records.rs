@@ -1,7 +1,9 @@
 //! Tables between two steps: one cache line for each entry, whatever lane has made it or will read it.
 
+use std::borrow::Borrow;
+
 use crate::memory;
-use crate::number::{Cx, Lanes, MAX_LANES, Number, TwoWords};
+use crate::number::{Cx, Lanes, MAX_LANES, Number, TwoWords, prefetch};
 use crate::reduction::{Entry, PHASES};
 use crate::scalar::{Ball, Laurent};
 use crate::tensor::Linear;
@@ -28,12 +30,12 @@ impl Record {
 
     /// Number `k` of `record(lane)`, for each `k`.
     #[inline(always)]
-    pub fn gather<'a, L: Lanes>(record: impl Fn(usize) -> &'a Self) -> [L; MAX_LANES] {
+    pub fn gather<L: Lanes, R: Borrow<Self>>(record: impl Fn(usize) -> R) -> [L; MAX_LANES] {
         let mut columns = [L::ZEROS; MAX_LANES];
         for chunk in 0..MAX_LANES / L::COUNT {
             let mut rows = [L::ZEROS; MAX_LANES];
             for lane in 0..L::COUNT {
-                rows[lane] = L::load(&record(lane).0[chunk * L::COUNT..]);
+                rows[lane] = L::load(&record(lane).borrow().0[chunk * L::COUNT..]);
             }
             let rows = L::transposed(rows);
             for k in 0..L::COUNT {
@@ -223,6 +225,12 @@ impl Records {
         (self.used - len) as u32
     }
 
+    /// Fetches the records that are allocated next.
+    #[inline(always)]
+    pub fn prefetch(&self, len: usize) {
+        prefetch(self.records.get(self.used..self.used + len).unwrap_or_default());
+    }
+
     pub const fn nowhere() -> Places {
         [Self::SPARE; MAX_LANES]
     }
@@ -249,7 +257,7 @@ impl Records {
     /// The four complex numbers of each lane's entry number `entry(lane)`.
     #[inline(always)]
     fn load<P: Tier, L: Lanes>(&self, starts: &Places, entry: impl Fn(usize) -> usize) -> [Cx<P::On<L>>; 4] {
-        let high = Record::gather::<L>(
+        let high = Record::gather::<L, _>(
             #[inline(always)]
             |lane| &self.records[starts[lane] + (entry(lane) << P::INDEX)],
         );

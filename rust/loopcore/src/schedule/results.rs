@@ -1,7 +1,10 @@
 //! Writes one result from the stored tables. Here the lanes hold the numbers of one record.
 
+use std::ops::Range;
+
 use num_complex::Complex64;
 
+use super::Goal;
 use super::queue::Job;
 use super::records::{Line, Record};
 use super::store::Store;
@@ -9,8 +12,10 @@ use super::tasks::{Root, Schedule};
 use super::tensors::{self, TensorRoom};
 use crate::api::{Buffers, Origin};
 use crate::evaluate::{Method, Precision};
-use crate::kinematics::{MAX_POINTS, Rounded};
-use crate::number::{Fork, Lanes, MAX_LANES, Mask, Number, fast};
+use crate::kinematics::MAX_POINTS;
+use crate::lazy::Lazy;
+use crate::memory;
+use crate::number::{Fork, Lanes, MAX_LANES, Mask, Number, fast, prefetch};
 use crate::output::{Block, Form, Output, block_error};
 use crate::reduction::{Gauge, double_pole};
 use crate::tensor::{Linear, component_count};
@@ -23,9 +28,10 @@ const BLOCKS: usize = (RANKS + 1).pow(2).div_ceil(4).next_multiple_of(MAX_LANES)
 pub(super) struct Scribe {
     tensor: TensorRoom,
     double_poles: Vec<Record>,
-    /// For each block: its largest numbers; and its change of units, `has_uv`, `has_ir1` and `has_ir2`.
-    largest: [Record; BLOCKS],
-    facts: [[f64; BLOCKS]; 4],
+    /// The largest numbers of each block of a vector.
+    largest: [Record; MAX_LANES],
+    /// For each root, whether it had each of the three poles when it was last written.
+    had_poles: Vec<[bool; 3]>,
 }
 
 /// The finite parts with the single infrared poles, the ultraviolet poles, and the double poles in
@@ -38,16 +44,37 @@ struct Parts<'a> {
 
 impl Scribe {
     pub fn new() -> Self {
-        let (largest, facts) = ([Record::ZERO; _], [[0.0; _]; _]);
-        Self { tensor: TensorRoom::default(), double_poles: Vec::new(), largest, facts }
+        Self {
+            tensor: TensorRoom::default(),
+            double_poles: Vec::new(),
+            largest: [Record::ZERO; _],
+            had_poles: Vec::new(),
+        }
     }
 
-    /// Writes a root of an event to its row, and returns the largest error.
+    /// Fetches the memory that a root will probably be written to.
+    #[inline(always)]
+    pub fn expect(&mut self, store: &Store, schedule: &Schedule, job: Job, out: &mut [Buffers]) {
+        memory::lengthen(&mut self.had_poles, schedule.roots.len(), [false; 3]);
+        let root = &schedule.roots[job.task() as usize];
+        let Row { parts, origin } = Row::of(&mut out[root.index], store.events.list[job.event()].row, root);
+        prefetch(parts.finite);
+        for (pole, is_likely) in
+            [parts.uv, parts.ir1, parts.ir2].into_iter().zip(self.had_poles[job.task() as usize])
+        {
+            prefetch(if is_likely { pole } else { &mut [] });
+        }
+        prefetch(parts.error);
+        prefetch(origin.map_or(&[][..], |origin| std::slice::from_ref(origin)));
+    }
+
+    /// Writes a root of an event to its row, and returns the largest error. One that misses the goal
+    /// leaves no poles behind, since its NaN may have looked like one.
     pub fn write<L: Lanes>(
         &mut self,
-        store: &Store,
-        schedule: &Schedule,
+        (store, schedule): (&Store, &Schedule),
         job: Job,
+        goal: Goal,
         out: &mut Buffers,
     ) -> f64 {
         let (root, event) = (&schedule.roots[job.task() as usize], &store.events.list[job.event()]);
@@ -56,7 +83,6 @@ impl Scribe {
         let mut form = Form { points, rank, is_tensor, is_derivative: false, ir_pairs: None, has_uv: false };
         fast!(L, {
             let mut out = Row::of(out, event.row, root);
-            out.prefetch();
             let (mut offsets, mut is_wide) = ([[0.0; 4]; MAX_POINTS], state.is_wide);
             let scalar;
             let mut parts = Parts { values: &[], uv: &[], ir2: &[] };
@@ -84,28 +110,53 @@ impl Scribe {
             {
                 parts.ir2 = &self.double_poles;
             }
-            let mut ranks = [0; BLOCKS];
-            let blocks = form.blocks().len();
-            for (k, block) in form.blocks().enumerate() {
-                let exponent = event.unit.exponent * f64::from(block.dimension);
-                // Beyond this, the unit is no double. The result then looks out of range, and is left to the engine.
-                let factor = if exponent.abs() < 1000.0 { exponent.power_of_two() } else { 0.0 };
-                let has_ir2 = block.has_ir && !parts.ir2.is_empty();
-                for (column, fact) in
-                    [factor, block.has_uv.into(), block.has_ir.into(), has_ir2.into()].into_iter().enumerate()
-                {
-                    self.facts[column][k] = fact;
-                }
-                ranks[k] = block.rank as u8;
-                write_block::<L>(&parts, &block, (event.ln.value, factor), &mut out.parts)
-                    .store(&mut self.largest[k]);
+            let poles = [form.has_uv, form.ir_pairs.is_some(), !parts.ir2.is_empty()];
+            if let Some(hint) = self.had_poles.get_mut(job.task() as usize) {
+                *hint = poles;
             }
-            let (mut errors, mut worst) = ([0.0; RANKS], 0.0);
-            for first in (0..blocks).step_by(L::COUNT) {
-                let of_blocks = self.errors::<L>(first, event.ln).to_array();
-                for (&rank, error) in ranks[first..blocks].iter().zip(&of_blocks[..L::COUNT]) {
-                    errors[usize::from(rank)] = error.larger(errors[usize::from(rank)]);
+            let (outline, mut errors, mut worst) = (Outline::of(&form), [0.0; RANKS], 0.0);
+            for (blocks, facts) in outline.blocks.chunks(L::COUNT).zip((0..).step_by(L::COUNT)) {
+                let [dimension, may_have_uv, may_have_ir] = outline.facts::<L>(facts);
+                // Beyond this, the unit is no double. The result then looks out of range, and is left to the engine.
+                let exponent = dimension * event.unit.exponent;
+                let factor = exponent.magnitude().is_below(1000.0).select(exponent.power_of_two(), L::ZEROS);
+                for (k, (block, factor)) in blocks.iter().zip(factor.to_array()).enumerate() {
+                    let poles = [block.has_uv & poles[0], block.has_ir & poles[1]];
+                    write_block::<L>(
+                        &parts,
+                        block.entries.clone(),
+                        poles,
+                        (event.ln.value, factor),
+                        &mut out.parts,
+                    )
+                    .store(&mut self.largest[k]);
+                }
+                let gauge = Gauge::of_largest(Record::gather::<L, _>(
+                    #[inline(always)]
+                    |lane| &self.largest[lane],
+                ));
+                let has_ir = may_have_ir.is_positive() & Mask::splat(poles[1]);
+                let poles = [
+                    may_have_uv.is_positive() & Mask::splat(poles[0]),
+                    has_ir,
+                    has_ir & Mask::splat(poles[2]),
+                ];
+                let of_blocks = block_error::<L>(
+                    &gauge,
+                    poles,
+                    L::of(event.ln.size),
+                    gauge.size() * factor,
+                    Mask::splat(true),
+                );
+                for (block, error) in blocks.iter().zip(of_blocks.to_array()) {
+                    errors[block.rank] = error.larger(errors[block.rank]);
                     worst = error.larger(worst);
+                }
+            }
+            if worst > goal.error {
+                for (pole, is_written) in [out.parts.uv, out.parts.ir1, out.parts.ir2].into_iter().zip(poles)
+                {
+                    pole.iter_mut().filter(|_| is_written).for_each(|entry| *entry = Complex64::ZERO);
                 }
             }
             for (slot, error) in out.parts.error.iter_mut().zip(errors) {
@@ -125,20 +176,36 @@ impl Scribe {
             worst
         })
     }
+}
 
-    /// The errors of one vector of blocks.
+/// The blocks of a result with all the poles that it can have.
+struct Outline {
+    blocks: Vec<Block>,
+    /// For vectors to load: the dimension of each block, and whether it has each kind of pole.
+    facts: [[f64; BLOCKS]; 3],
+}
+
+impl Outline {
     #[inline(always)]
-    fn errors<L: Lanes>(&self, first: usize, ln: Rounded<f64>) -> L {
-        let gauge = Gauge::of_largest(Record::gather::<L>(
-            #[inline(always)]
-            |lane| &self.largest[first + lane],
-        ));
-        let fact = {
-            #[inline(always)]
-            |column: usize| L::load(&self.facts[column][first..])
-        };
-        let poles = [fact(1).is_positive(), fact(2).is_positive(), fact(3).is_positive()];
-        block_error::<L>(&gauge, poles, L::of(ln.size), gauge.size() * fact(0), Mask::splat(true))
+    fn of(&Form { points, rank, is_tensor, .. }: &Form) -> &'static Self {
+        static OUTLINES: [[[Lazy<Outline>; RANKS]; MAX_POINTS + 1]; 2] =
+            [const { [const { [const { Lazy::new() }; _] }; _] }; _];
+        OUTLINES[usize::from(is_tensor)][points][rank].get(|| {
+            let form =
+                Form { points, rank, is_tensor, is_derivative: false, ir_pairs: Some(0), has_uv: true };
+            let (blocks, mut facts) = (Vec::from_iter(form.blocks()), [[0.0; BLOCKS]; 3]);
+            for (k, block) in blocks.iter().enumerate() {
+                [facts[0][k], facts[1][k], facts[2][k]] =
+                    [block.dimension.into(), block.has_uv.into(), block.has_ir.into()];
+            }
+            Self { blocks, facts }
+        })
+    }
+
+    #[inline(always)]
+    fn facts<L: Lanes>(&self, first: usize) -> [L; 3] {
+        let [dimension, uv, ir] = &self.facts;
+        [L::load(&dimension[first..]), L::load(&uv[first..]), L::load(&ir[first..])]
     }
 }
 
@@ -147,61 +214,84 @@ impl Scribe {
 #[inline(always)]
 fn write_block<L: Lanes>(
     parts: &Parts,
-    block: &Block,
+    entries: Range<usize>,
+    [has_uv, has_ir]: [bool; 2],
     (ln, factor): (f64, f64),
     out: &mut Output,
 ) -> Line<L> {
     let (mut largest, mut total) = (Line::<L>::ZERO, Line::<L>::ZERO);
-    let mut put = {
+    let mut scaled = {
         #[inline(always)]
-        |line: Line<L>, targets: [Option<&mut Complex64>; 2]| {
+        |line: Line<L>| {
             (largest, total) = (line.larger(largest), total.plus(1.0, line));
             let mut record = Record::ZERO;
             // Adding zero gives a zero one sign, whatever the other lanes have made the formulas do.
             Line::ZERO.plus(factor, line).store(&mut record);
-            for (k, target) in targets.into_iter().enumerate() {
-                if let Some(target) = target {
-                    *target = Complex64::new(record.0[2 * k], record.0[2 * k + 1]);
-                }
-            }
+            [Complex64::new(record.0[0], record.0[1]), Complex64::new(record.0[2], record.0[3])]
         }
     };
-    let values = block.entries.clone().zip(&parts.values[block.entries.clone()]);
-    if !block.has_ir && !block.has_uv {
-        for (i, record) in values {
-            put(Line::load(record), [out.finite.get_mut(i), None]);
+    // The record with the single pole at this `μ`, and what multiplies `ln μ²` in the finite part.
+    let with_double_pole = {
+        #[inline(always)]
+        |line: Line<L>, ir2: Line<L>| (line.plus(ln, ir2), line.plus(0.5 * ln, ir2))
+    };
+    let put = |part: &mut [Complex64], i: usize, value| part.get_mut(i).map(|slot| *slot = value);
+    let values = parts.values[entries.clone()].iter().zip(&mut out.finite[entries.clone()]);
+    let ir2 = parts.ir2.get(entries.clone()).filter(|_| has_ir);
+    // The common cases have loops without a branch.
+    match (has_uv, has_ir, ir2, out.ir1.get_mut(entries.clone())) {
+        (false, false, ..) => {
+            for (record, finite) in values {
+                *finite = scaled(Line::load(record))[0];
+            }
         }
-    } else {
-        for (i, record) in values {
-            let (mut line, mut slope) = (Line::<L>::load(record), Line::load(record));
-            if let Some(ir2) = parts.ir2.get(i).filter(|_| block.has_ir) {
-                let ir2 = Line::load(ir2);
-                (line, slope) = (line.plus(ln, ir2), slope.plus(0.5 * ln, ir2));
-                put(ir2, [None, out.ir2.get_mut(i)]);
+        (false, true, None, Some(ir1)) => {
+            for ((record, finite), ir1) in values.zip(ir1) {
+                [*finite, *ir1] = scaled(Line::load(record).plus_pole_of(ln, Line::load(record)));
             }
-            if block.has_uv {
-                // The poles of a scaleless integral cancel exactly.
-                let uv = Line::<L>::load(&parts.uv[i]);
-                line = line.plus(ln, uv.plus_pole_of(1.0, slope));
-                put(uv, [out.uv.get_mut(i), None]);
-            } else {
-                line = line.plus_pole_of(ln, slope);
+        }
+        (false, true, Some(ir2), Some(ir1)) if !out.ir2.is_empty() => {
+            let poles = ir1.iter_mut().zip(&mut out.ir2[entries]);
+            for (((record, finite), ir2), (single, double)) in values.zip(ir2).zip(poles) {
+                let (line, slope) = with_double_pole(Line::load(record), Line::load(ir2));
+                *double = scaled(Line::load(ir2))[1];
+                [*finite, *single] = scaled(line.plus_pole_of(ln, slope));
             }
-            put(line, [out.finite.get_mut(i), out.ir1.get_mut(i).filter(|_| block.has_ir)]);
+        }
+        _ => {
+            for (i, (record, finite)) in entries.zip(values) {
+                let (mut line, mut slope) = (Line::<L>::load(record), Line::load(record));
+                if ir2.is_some() {
+                    let ir2 = Line::load(&parts.ir2[i]);
+                    (line, slope) = with_double_pole(line, ir2);
+                    put(out.ir2, i, scaled(ir2)[1]);
+                }
+                if has_uv {
+                    // The poles of a scaleless integral cancel exactly.
+                    let uv = Line::<L>::load(&parts.uv[i]);
+                    line = line.plus(ln, if has_ir { uv.plus_pole_of(1.0, slope) } else { uv });
+                    put(out.uv, i, scaled(uv)[0]);
+                } else {
+                    line = line.plus_pole_of(ln, slope);
+                }
+                let [value, pole] = scaled(line);
+                *finite = value;
+                put(if has_ir { out.ir1 } else { &mut [] }, i, pole);
+            }
         }
     }
     largest.plus(0.0, total)
 }
 
 /// One point of a set of buffers.
-pub(super) struct Row<'a> {
-    pub parts: Output<'a>,
+struct Row<'a> {
+    parts: Output<'a>,
     origin: Option<&'a mut Origin>,
 }
 
 impl<'a> Row<'a> {
     #[inline(always)]
-    pub fn of(out: &'a mut Buffers, row: usize, root: &Root) -> Self {
+    fn of(out: &'a mut Buffers, row: usize, root: &Root) -> Self {
         fn of<T>(items: &mut [T], row: usize, len: usize) -> &mut [T] {
             items.get_mut(row * len..(row + 1) * len).unwrap_or_default()
         }
@@ -209,12 +299,5 @@ impl<'a> Row<'a> {
             [&mut *out.finite, out.uv, out.ir1, out.ir2].map(|part| of(part, row, root.entries));
         let parts = Output { finite, uv, ir1, ir2, error: of(out.error, row, root.rank + 1) };
         Self { parts, origin: out.origin.get_mut(row) }
-    }
-
-    /// A plan writes a little to each of many arrays. Their memory can be on its way during the sums.
-    #[inline(always)]
-    fn prefetch(&self) {
-        crate::number::prefetch(self.parts.finite);
-        crate::number::prefetch(self.parts.error);
     }
 }

@@ -4,6 +4,8 @@ use super::columns::Columns;
 use super::events::Events;
 use super::queue::Job;
 use super::records::Records;
+use super::tasks::Schedule;
+use crate::scalar::EdgeKind;
 
 /// One task of one event. A place of zero means that there is nothing yet.
 #[derive(Clone, Copy, Default)]
@@ -53,6 +55,25 @@ pub(super) struct Store {
     pub events: Events,
     pub states: States,
     pub records: Records,
+    /// For each event, those of the schedule's edges.
+    pub edges: Vec<EdgeKind>,
     /// The input of the vector at hand.
     pub columns: Columns,
+}
+
+impl Store {
+    pub fn classify_edges(&mut self, schedule: &Schedule) {
+        self.edges.clear();
+        crate::memory::reserve(&mut self.edges, self.events.list.len() * schedule.edges.len());
+        for event in 0..self.events.list.len() {
+            self.edges
+                .extend(schedule.edges.iter().map(|slots| EdgeKind::of(self.events.view(event, slots))));
+        }
+    }
+
+    /// Edge `k` of a job.
+    #[inline(always)]
+    pub fn edge(&self, schedule: &Schedule, job: Job, k: usize) -> EdgeKind {
+        self.edges[job.event() * schedule.edges.len() + schedule.task(job.task()).edges[k] as usize]
+    }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use crate::kinematics::MAX_POINTS;
+use crate::number::MAX_LANES;
 use crate::reduction::{Extent, Noise};
 
 /// The most propagators of a loop that has a table of coefficients here.
@@ -25,6 +26,8 @@ pub(crate) struct Slots<const N: usize> {
 #[derive(Clone, Debug)]
 pub(super) struct Task {
     pub slots: Slots<MAX_TABLE_POINTS>,
+    /// Up to four points: its [`Schedule::edges`], in the public order.
+    pub edges: [u32; 6],
     /// `None` for a triangle or box of which only the scalar integral is wanted.
     pub extent: Option<Extent>,
     /// The loop without propagator `k`, from three points on. Empty where the table needs none.
@@ -104,11 +107,14 @@ pub(crate) struct Schedule {
     pub(super) tasks: Vec<Task>,
     pub(super) levels: Wave,
     pub(super) roots: Vec<Root>,
+    /// The same tasks in small waves, each with the roots that it completes.
+    pub(super) waves: Vec<(Wave, Vec<u32>)>,
+    /// The distinct edges of bubbles, triangles and boxes.
+    pub(super) edges: Vec<Slots<2>>,
     /// Lists of places in the tables of children.
     pub(super) places: Vec<u16>,
-    /// Whether any task has a table, and whether any is measured.
+    /// Whether any task has a table.
     pub(super) has_tables: bool,
-    pub(super) has_shares: bool,
     /// The most records of one table.
     pub(super) longest: usize,
     /// About how many records one event takes.
@@ -116,11 +122,13 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
-    /// How many events to take together, if there is a schedule. More fill the lanes better, until
-    /// their tables no longer fit the processor's caches.
+    /// How many events to take together, if there is a schedule. A vector of them is worth much memory;
+    /// more only serve to fill the lanes of the few that fail.
     pub fn events_at_once(schedules: &[Self]) -> Option<usize> {
-        const BYTES: usize = 2 << 20;
-        Some((BYTES / schedules.iter().map(Self::bytes).max()?).clamp(1, 256))
+        const BYTES: [usize; 2] = [3 << 20, 8 << 20];
+        let bytes = schedules.iter().map(Self::bytes).max()?;
+        let whole_vectors = BYTES[0] / bytes / MAX_LANES * MAX_LANES;
+        Some(whole_vectors.clamp((BYTES[1] / bytes).clamp(1, MAX_LANES), 256))
     }
 
     /// The tasks that some roots need, except those that are marked as solved. It marks them.
@@ -136,6 +144,29 @@ impl Schedule {
         }
         wave.iter_mut().for_each(|level| level.sort_unstable());
         wave
+    }
+
+    /// Divides the tasks into waves whose tables, for a vector of events, stay in the processor's cache
+    /// until their roots have been written.
+    pub(super) fn divide(&mut self) {
+        const RECORDS: usize = 600;
+        let (mut is_solved, mut wave_of, mut records) = (Vec::new(), vec![0; self.tasks.len()], usize::MAX);
+        for root in 0..self.roots.len() as u32 {
+            let tasks = self.wave(root..root + 1, &mut is_solved);
+            if records > RECORDS {
+                self.waves.push(Default::default());
+                records = 0;
+            }
+            let last = self.waves.len() - 1;
+            for (level, &id) in
+                tasks.iter().enumerate().flat_map(|(level, ids)| ids.iter().map(move |id| (level, id)))
+            {
+                (wave_of[id as usize], records) = (last, records + 1 + usize::from(self.task(id).len));
+                self.waves[last].0[level].push(id);
+            }
+            let pieces = self.roots[root as usize].pieces.iter();
+            self.waves[pieces.fold(0, |latest, piece| wave_of[piece.task as usize].max(latest))].1.push(root);
+        }
     }
 
     /// About how much memory the tables of one event take.

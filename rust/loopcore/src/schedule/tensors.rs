@@ -82,7 +82,8 @@ impl Tensor<'_> {
         let TensorRoom { components, partials, .. } = room;
         let out = &mut components[start..];
         fast!(L, {
-            // A constant number of momenta lets the compiler unroll the sums over them.
+            // A constant number of momenta, in a copy of its own, lets the compiler keep them in registers.
+            let momenta = momenta;
             match n {
                 2 => tensor::assemble::<_, Line<L>>(&momenta[..1], pairs, table, partials, out),
                 3 => tensor::assemble::<_, Line<L>>(&momenta[..2], pairs, table, partials, out),

@@ -9,7 +9,7 @@ use super::components::{from_index, neighbours};
 use super::{Linear, component_count, components, lengthened};
 use crate::kinematics::MAX_POINTS;
 use crate::number::{Lanes, Number, Real, fast};
-use crate::reduction::{Entry, Index, Layout, Table};
+use crate::reduction::{Entry, Layout, Table, monomials};
 
 /// The components up to `rank` of the coefficients whose number of pairs is in `pairs`. Ranks that
 /// none of these reaches are zero. It belongs inside a `fast!`, best with a constant number of momenta.
@@ -33,7 +33,16 @@ pub(crate) fn assemble<T: Number, V: Linear<T>>(
             let (lower, terms) = out[..components(degree).end].split_at_mut(components(degree).start);
             let block = layout.block(n, degree);
             if is_present && !block.is_empty() {
-                contract::<T, V>(layout, momenta, degree, &coefficients[block], partials, terms);
+                let coefficients = &coefficients[block];
+                // The low degrees are common, and so short that their bookkeeping counts unless it is constant.
+                match degree {
+                    0 => V::load(&coefficients[0]).store(&mut terms[0]),
+                    1 if V::IS_CHEAP => contract::<T, V>(layout, momenta, 1, coefficients, partials, terms),
+                    2 if V::IS_CHEAP => contract::<T, V>(layout, momenta, 2, coefficients, partials, terms),
+                    3 if V::IS_CHEAP => contract::<T, V>(layout, momenta, 3, coefficients, partials, terms),
+                    4 if V::IS_CHEAP => contract::<T, V>(layout, momenta, 4, coefficients, partials, terms),
+                    _ => contract::<T, V>(layout, momenta, degree, coefficients, partials, terms),
+                }
             } else if has_inner || is_present || n == 0 {
                 terms.iter_mut().for_each(|term| V::ZERO.store(term));
             }
@@ -55,60 +64,77 @@ fn contract<T: Number, V: Linear<T>>(
     [previous, next]: &mut [Vec<V::Stored>; 2],
     out: &mut [V::Stored],
 ) {
-    if degree == 0 {
-        V::load(&coefficients[0]).store(&mut out[0]);
-    }
     let (mut previous, mut next) = (previous, next);
-    for done in 0..degree {
-        let left = degree - done - 1;
-        let below = &layout.indices[layout.without_metric(left)];
-        let from =
-            (if done == 0 { coefficients } else { &previous[..] }, layout.without_metric(left + 1).start);
-        let to = match left {
-            0 => &mut *out,
-            _ => lengthened(next, components(done + 1).len() * below.len(), V::STORED_ZERO),
-        };
-        // With a constant, the compiler unrolls the rows that are too short for a loop to pay.
-        match done {
-            0 if V::IS_CHEAP => contract_index::<T, V>(momenta, 0, below, from, to),
-            1 if V::IS_CHEAP => contract_index::<T, V>(momenta, 1, below, from, to),
-            2 if V::IS_CHEAP => contract_index::<T, V>(momenta, 2, below, from, to),
-            _ => contract_index::<T, V>(momenta, done, below, from, to),
+    let mut step = {
+        #[inline(always)]
+        |done: usize| {
+            let left = degree - done - 1;
+            let (count, above) = (monomials(momenta.len(), left), monomials(momenta.len(), left + 1));
+            let from = &(if done == 0 { coefficients } else { &previous[..] })[..above * from_index(0, done)];
+            let to = match left {
+                0 => &mut out[..from_index(0, degree)],
+                _ => lengthened(next, from_index(0, done + 1) * count, V::STORED_ZERO),
+            };
+            contract_index::<T, V>(momenta, done, &layout.raised(left)[..count * momenta.len()], from, to);
+            std::mem::swap(&mut previous, &mut next);
         }
-        (previous, next) = (next, previous);
+    };
+    unrolled::<T, V>(degree, &mut step);
+}
+
+/// A loop from zero to `end`. Where that pays, its first turns get code of their own, with a constant counter.
+#[inline(always)]
+fn unrolled<T, V: Linear<T>>(end: usize, turn: &mut impl FnMut(usize)) {
+    macro_rules! turns {
+        ($($k:literal)*) => { $(if V::IS_CHEAP && $k < end { turn($k) })* };
+    }
+    turns!(0 1 2 3);
+    for k in if V::IS_CHEAP { 4 } else { 0 }..end {
+        turn(k);
     }
 }
 
-/// Contracts one more index after `done` others, for each of the coefficients `below`. The rows of
-/// `from` start with the coefficient at `first`.
+/// Contracts one more index after `done` others. For each row of `to`, `raised` lists the rows of `from`.
 #[inline(always)]
 fn contract_index<T: Number, V: Linear<T>>(
     momenta: &[[T; 4]],
     done: usize,
-    below: &[Index],
-    (from, first): (&[V::Stored], usize),
+    raised: &[u16],
+    from: &[V::Stored],
     to: &mut [V::Stored],
 ) {
     let len = from_index(0, done);
-    for (index, to) in below.iter().zip(to.chunks_exact_mut(from_index(0, done + 1))) {
+    for (raised, to) in raised.chunks_exact(momenta.len()).zip(to.chunks_exact_mut(from_index(0, done + 1))) {
         let mut rows = [&from[..0]; MAX_POINTS];
         for k in 0..momenta.len() {
-            rows[k] = &from[(usize::from(index.up[k]) - first) * len..][..len];
+            rows[k] = &from[usize::from(raised[k]) * len..][..len];
         }
         // The strings that start with μ are those of the rank below from μ on, with μ in front.
-        let mut rest = to;
-        for mu in 0..4 {
-            let (count, to);
-            count = from_index(mu, done);
-            (to, rest) = rest.split_at_mut(count);
-            for j in 0..count {
-                let mut sum = V::load(&rows[0][len - count + j]).times(momenta[0][mu]);
-                for k in 1..momenta.len() {
-                    sum = sum.plus(momenta[k][mu], V::load(&rows[k][len - count + j]));
+        let mut strings_from = {
+            #[inline(always)]
+            |lowest: usize| {
+                let end = if lowest < 3 { len - from_index(lowest + 1, done) } else { len };
+                for j in len - from_index(lowest, done)..end {
+                    let mut start = 0;
+                    let mut terms = [V::ZERO; 4];
+                    for k in 0..momenta.len() {
+                        let entry = V::load(&rows[k][j]);
+                        for mu in 0..lowest + 1 {
+                            terms[mu] = if k == 0 {
+                                entry.times(momenta[0][mu])
+                            } else {
+                                terms[mu].plus(momenta[k][mu], entry)
+                            };
+                        }
+                    }
+                    for mu in 0..lowest + 1 {
+                        start += from_index(mu, done);
+                        terms[mu].store(&mut to[start + j - len]);
+                    }
                 }
-                sum.store(&mut to[j]);
             }
-        }
+        };
+        unrolled::<T, V>(4, &mut strings_from);
     }
 }
 
@@ -191,31 +217,19 @@ impl<T: Real> Assembler<T> {
         for (part, pairs) in parts.into_iter().enumerate() {
             if let Some(pairs) = pairs {
                 let out = lengthened(&mut self.parts[part], component_count(rank), Entry::ZERO);
-                entries(momenta, (rank, pairs), coefficients[part], &mut self.partials, out);
+                fast!(
+                    T,
+                    assemble::<T, Entry<T>>(
+                        momenta,
+                        (rank, pairs),
+                        coefficients[part],
+                        &mut self.partials,
+                        out
+                    )
+                );
             }
         }
         let [finite, ir, uv] = &self.parts;
         [finite, ir, uv]
     }
-
-    /// The components of any coefficients.
-    pub fn assemble_into(
-        &mut self,
-        momenta: &[[T; 4]],
-        rank: usize,
-        coefficients: &[Entry<T>],
-        out: &mut [Entry<T>],
-    ) {
-        entries(momenta, (rank, 0..=rank), coefficients, &mut self.partials, out);
-    }
-}
-
-fn entries<T: Real>(
-    momenta: &[[T; 4]],
-    ranks: (usize, RangeInclusive<usize>),
-    coefficients: &[Entry<T>],
-    partials: &mut [Vec<Entry<T>>; 2],
-    out: &mut [Entry<T>],
-) {
-    fast!(T, assemble::<T, Entry<T>>(momenta, ranks, coefficients, partials, out));
 }
