@@ -12,10 +12,11 @@ from . import _native, _pickling
 from ._arguments import as_momenta, as_numbers, as_reals, first_place
 from ._options import Options
 from ._results import Coefficients, Contraction, Tensor
+from ._table import wrapped
 from ._typing import Unpack
 from ._warnings import AccuracyWarning
 
-# The components that `Plan.contract` holds at a time: 32 MiB with their poles.
+# The coefficients of numerators that `Plan.contract` asks a function for at a time: 8 MiB.
 _COMPONENTS_PER_CHUNK = 1 << 19
 # Fewer events could not be shared well between threads.
 _LEAST_EVENTS_PER_CHUNK = 32
@@ -37,14 +38,7 @@ class Plan:
         self._native = _native.Plan(leg_masses2)
         self._leg_masses2: list[float] = as_reals("leg_masses2", leg_masses2).tolist()
 
-    def add(
-        self,
-        vertices: Iterable[Iterable[int]],
-        masses2: ArrayLike,
-        rank: int,
-        *,
-        powers: Iterable[int] | None = None,
-    ) -> int:
+    def add(self, vertices: Iterable[Iterable[int]], masses2: ArrayLike, rank: int) -> int:
         """Adds an integral, and returns its index in the results.
 
         Args:
@@ -53,7 +47,6 @@ class Plan:
                 appears once. The invariant of a single leg is its squared mass exactly.
             masses2: The squared mass of each propagator.
             rank: The highest rank.
-            powers: A positive integer for each propagator. By default all are 1.
         """
         try:
             legs = [list(vertex) for vertex in vertices]
@@ -61,7 +54,7 @@ class Plan:
             raise TypeError(
                 f"vertices: expected a sequence of legs per vertex, like ((0,), (1, 2)), got {vertices!r}"
             ) from None
-        return self._native.add(legs, masses2, rank, powers)
+        return self._native.add(legs, masses2, rank)
 
     def tensors(self, momenta: ArrayLike, **options: Unpack[Options]) -> list[Tensor]:
         """The components of every integral.
@@ -73,11 +66,11 @@ class Plan:
                 also be light-like. Results belong to the nearest event that is exactly so.
             **options: See `Options`.
         """
-        return [Tensor(raw) for raw in self._native.evaluate(momenta, options, True, True)]
+        return [Tensor(raw) for raw in self._native.evaluate(momenta, options, True)]
 
     def coefficients(self, momenta: ArrayLike, **options: Unpack[Options]) -> list[Coefficients]:
         """The coefficients of every integral. The arguments are those of `tensors`."""
-        return [Coefficients(raw) for raw in self._native.evaluate(momenta, options, False, True)]
+        return [Coefficients(raw) for raw in self._native.evaluate(momenta, options, False)]
 
     def contract(
         self,
@@ -106,21 +99,21 @@ class Plan:
             np.zeros(points),
             np.zeros(points, np.bool_),
         )
-        components = sum(comb(rank + 4, 4) for _, _, rank, _ in self._native.integrals())
+        components = sum(comb(rank + 4, 4) for _, _, rank in self._native.integrals())
         step = max(_COMPONENTS_PER_CHUNK // max(components, 1), _LEAST_EVENTS_PER_CHUNK)
         for start in range(0, points, step):
             flat = slice(start, start + step)
             chunk = np.unravel_index(np.arange(*flat.indices(points)), shape or (1,))
             legs = events[chunk]
-            raws = self._native.evaluate(legs, {**options, "mu2": scales[chunk]}, True, False)
-            terms = numerators(legs) if callable(numerators) else (numerator[chunk] for numerator in given)
-            for k, numerator in enumerate(self._counted(terms)):
-                tensor = Tensor(raws[k])
-                term = tensor.contract(_batched(f"numerators[{k}]", numerator, (len(legs),), 1))
-                parts[flat] += term._parts
-                error[flat] += term._absolute_error
-                failed[flat] |= ~tensor.ok
-            raws.clear()
+            if callable(numerators):
+                # A generator may fill the same array for each integral.
+                terms = self._checked(numerators(legs), (len(legs),), copy=True)
+            else:
+                terms = [numerator[flat] if len(shape) == 1 else numerator[chunk] for numerator in given]
+            parts[flat], error[flat], ok = self._native.contract(
+                legs, terms, {**options, "mu2": scales[chunk]}
+            )
+            failed[flat] = ~ok
         if failed.any():
             _, place = first_place(failed.reshape(shape))
             message = (
@@ -129,10 +122,14 @@ class Plan:
             warnings.warn(message, AccuracyWarning, stacklevel=2)
         return Contraction(parts.reshape(*shape, 4), error.reshape(shape), ~failed.reshape(shape))
 
-    def _checked(self, numerators: Iterable[ArrayLike], shape: tuple[int, ...]) -> list[NDArray[Any]]:
-        return [
-            _batched(f"numerators[{k}]", item, shape, 1) for k, item in enumerate(self._counted(numerators))
-        ]
+    def _checked(
+        self, numerators: Iterable[ArrayLike], shape: tuple[int, ...], copy: bool = False
+    ) -> list[NDArray[Any]]:
+        arrays = []
+        for k, item in enumerate(self._counted(numerators)):
+            array = as_numbers(f"numerators[{k}]", item)
+            arrays.append(_batched(f"numerators[{k}]", array.copy() if copy else array, shape, 1))
+        return arrays
 
     def _counted(self, numerators: Iterable[ArrayLike]) -> Iterable[ArrayLike]:
         """The numerators as they come, if there is one for each integral."""
@@ -152,7 +149,7 @@ class Plan:
         return len(self._native)
 
     def __repr__(self) -> str:
-        return f"Plan: {len(self)} integrals, leg_masses2 = {self._leg_masses2}"
+        return wrapped(f"Plan: {len(self)} integrals, leg_masses2 = {self._leg_masses2}")
 
     def __getstate__(self) -> dict[str, Any]:
         return _pickling.stamped(leg_masses2=self._leg_masses2, integrals=self._native.integrals())
@@ -160,8 +157,8 @@ class Plan:
     def __setstate__(self, state: dict[str, Any]) -> None:
         _pickling.check(state)
         Plan.__init__(self, state["leg_masses2"])
-        for vertices, masses2, rank, *powers in state["integrals"]:
-            self.add(vertices, masses2, rank, powers=powers[0] if powers else None)
+        for integral in state["integrals"]:
+            self.add(*integral)
 
 
 def _batched(name: str, value: ArrayLike, shape: tuple[int, ...], inner_axes: int) -> NDArray[Any]:

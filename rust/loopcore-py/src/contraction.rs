@@ -1,11 +1,11 @@
 //! Tensors summed with numerators, over a broadcast batch.
 
-use loopcore::{Complex64, Expansion, Layout, Quantity};
+use loopcore::{Complex64, Events, Expansion, Layout, Numerator, Quantity};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use crate::argument::{Argument, Number};
-use crate::call::refusal;
+use crate::call::{Call, refusal};
 use crate::gather::{Shape, Table};
 use crate::output::Fresh;
 
@@ -23,6 +23,45 @@ fn row<'a, T: Number>(rows: loopcore::Rows<'a, T>, point: usize, room: &'a mut [
     room
 }
 
+/// The rank that a numerator ends with, which is at most `rank`.
+fn degree(numerator: &Argument<Complex64>, rank: usize) -> PyResult<usize> {
+    let length = |rank| Layout::new(Quantity::Tensor, 1, rank).map_or(0, |layout| layout.entries());
+    (0..=rank).find(|&rank| numerator.shape().last() == Some(&length(rank))).ok_or_else(|| {
+        let lengths = Vec::from_iter((0..=rank).map(length));
+        numerator.shape_error(&format!("(..., n) with all components up to a rank, n in {lengths:?}"))
+    })
+}
+
+/// The sum over a plan's tensors: finite part and poles along a last axis, the absolute error, and `ok`.
+/// The batch axes of the numerators must be those of the call.
+pub fn contract_events<'py>(
+    events: &Events,
+    numerators: &[Bound<'py, PyAny>],
+    call: &Call<'_, 'py>,
+) -> PyResult<Bound<'py, PyTuple>> {
+    let arguments = numerators.iter().map(|numerator| Argument::<Complex64>::new("numerator", numerator, 1));
+    let arguments = arguments.collect::<PyResult<Vec<_>>>()?;
+    if let Some(argument) = arguments.iter().find(|argument| argument.batch().1 != call.shape.0) {
+        return Err(argument.shape_error("the batch axes of the events"));
+    }
+    let tables = Vec::from_iter(arguments.chunks(1).map(|argument| Table::new(argument, call.shape)));
+    let (fillers, mut numerators) = (Vec::from_iter(tables.iter().map(Table::filler)), Vec::new());
+    for (k, layout) in events.layouts().iter().enumerate().take(arguments.len()) {
+        let rank = degree(&arguments[k], layout.rank())?;
+        numerators.push(Numerator { rank, coefficients: tables[k].rows(&fillers[k]) });
+    }
+    let sums = call.run(|options| events.contract(&numerators, options))?;
+    let (py, shape) = (call.py, &call.shape.0[..]);
+    let (mut values, mut absolute, mut ok) =
+        (Fresh::empty(py, &[shape, &[4]])?, Fresh::empty(py, &[shape])?, Fresh::zeros(py, &[shape])?);
+    for (k, (sum, is_ok)) in sums.into_iter().enumerate() {
+        let Expansion { finite, uv, ir1, ir2 } = sum.value;
+        values.items()[4 * k..][..4].copy_from_slice(&[finite, uv, ir1, ir2]);
+        (absolute.items()[k], ok.items()[k]) = (sum.absolute_error, is_ok);
+    }
+    (values.array, absolute.array, ok.array).into_pyobject(py)
+}
+
 /// Returns finite part and poles along a last axis, and the absolute error.
 #[pyfunction]
 #[pyo3(signature = (parts, error, numerator, /))]
@@ -36,14 +75,9 @@ pub fn contract<'py>(
     let ranks = error[0].width("(..., rank + 1)")?;
     let layout = |rank| Layout::new(Quantity::Tensor, 1, rank).map_err(refusal);
     let tensor = layout(ranks.wrapping_sub(1))?;
-    let lengths = (0..ranks).map(|rank| Ok(layout(rank)?.entries())).collect::<PyResult<Vec<_>>>()?;
 
     let numerator = Argument::<Complex64>::new("numerator", numerator, 1)?;
-    let Some(&terms) = numerator.shape().last().filter(|terms| lengths.contains(terms)) else {
-        return Err(
-            numerator.shape_error(&format!("(..., n) with all components up to a rank, n in {lengths:?}"))
-        );
-    };
+    let terms = layout(degree(&numerator, tensor.rank())?)?.entries();
     let part = |part| Argument::new("tensor", part, 1)?.ending_in(&[tensor.entries()], ranks, "ranks");
     let arguments = parts.iter().map(part).chain([Ok(numerator)]).collect::<PyResult<Vec<_>>>()?;
     let shape = Shape::of(arguments.iter().map(Argument::batch).chain([error[0].batch()]))?;

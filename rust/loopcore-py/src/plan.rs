@@ -8,12 +8,13 @@ use pyo3::types::{PyDict, PyTuple};
 
 use crate::argument::{Argument, count};
 use crate::call::{Call, refusal};
+use crate::contraction::contract_events;
 use crate::gather::{Shape, Table};
-use crate::options::{self, Keywords, unbatched};
+use crate::options::{Keywords, unbatched};
 use crate::output::Arrays;
 
-/// The arguments of `add`: vertices, squared masses, rank and powers.
-type Added = (Vec<Vec<usize>>, Vec<Complex64>, usize, Option<Vec<usize>>);
+/// The arguments of `add`: vertices, squared masses and rank.
+type Added = (Vec<Vec<usize>>, Vec<Complex64>, usize);
 
 /// An evaluation keeps the plan as it found it, whatever another thread adds meanwhile. The lock is
 /// never held while Python code runs, so no fork finds it taken.
@@ -54,23 +55,19 @@ impl Plan {
         Ok(Self(Mutex::new((Arc::new(plan), Vec::new()))))
     }
 
-    #[pyo3(signature = (vertices, masses2, rank, powers, /))]
+    #[pyo3(signature = (vertices, masses2, rank, /))]
     fn add(
         &self,
         vertices: Vec<Vec<Bound<'_, PyAny>>>,
         masses2: &Bound<'_, PyAny>,
         rank: &Bound<'_, PyAny>,
-        powers: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<usize> {
         let legs = |vertex: &Vec<_>| vertex.iter().map(|leg| count("vertices", leg, 0)).collect();
         let vertices: Vec<Vec<usize>> = vertices.iter().map(legs).collect::<PyResult<_>>()?;
         let (masses2, rank) = (unbatched("masses2", masses2, 1)?, count("rank", rank, 0)?);
-        let powers = powers.map(options::powers).transpose()?;
         let (plan, added) = &mut *self.lock();
-        let position = Arc::make_mut(plan)
-            .add_with_powers(&vertices, &masses2, rank, powers.as_deref().unwrap_or(&[]))
-            .map_err(refusal)?;
-        added.push((vertices, masses2, rank, powers));
+        let position = Arc::make_mut(plan).add(&vertices, &masses2, rank).map_err(refusal)?;
+        added.push((vertices, masses2, rank));
         Ok(position)
     }
 
@@ -92,13 +89,24 @@ impl Plan {
         })
     }
 
-    #[pyo3(signature = (momenta, options, is_tensor, warn, /))]
+    #[pyo3(signature = (momenta, numerators, options, /))]
+    fn contract<'py>(
+        &self,
+        momenta: &Bound<'py, PyAny>,
+        numerators: Vec<Bound<'py, PyAny>>,
+        options: &Bound<'py, PyDict>,
+    ) -> PyResult<Bound<'py, PyTuple>> {
+        self.with_events(momenta, options, |plan, momenta, call| {
+            contract_events(&plan.tensors(call.shape.points(), momenta).map_err(refusal)?, &numerators, &call)
+        })
+    }
+
+    #[pyo3(signature = (momenta, options, is_tensor, /))]
     fn evaluate<'py>(
         &self,
         momenta: &Bound<'py, PyAny>,
         options: &Bound<'py, PyDict>,
         is_tensor: bool,
-        warn: bool,
     ) -> PyResult<Vec<Bound<'py, PyTuple>>> {
         self.with_events(momenta, options, |plan, momenta, call| {
             let points = call.shape.points();
@@ -109,7 +117,7 @@ impl Plan {
             let mut arrays = arrays.collect::<PyResult<Vec<_>>>()?;
             let out = arrays.iter_mut().map(Arrays::buffers).collect();
             let summary = call.run(|options| events.evaluate_into(options, out))?;
-            if warn && let Some(first) = summary.first_failure {
+            if let Some(first) = summary.first_failure {
                 call.warn_of_failures(summary.failures, first, true)?;
             }
             arrays.into_iter().map(|arrays| arrays.into_tuple(call.keywords.tolerance)).collect()

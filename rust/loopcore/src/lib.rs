@@ -60,7 +60,7 @@ pub use api::{
     Buffers, Contraction, Error, Expansion, Failure, Layout, NearMiss, Options, Origin, Quantity, Results,
     Rows, Summary,
 };
-pub use batch::{Batch, Cache, Events, Plan, Scalar, coefficients, derivative, scalar, tensor};
+pub use batch::{Batch, Cache, Events, Numerator, Plan, Scalar, coefficients, derivative, scalar, tensor};
 pub use evaluate::{Method, Precision};
 pub use num_complex::Complex64;
 

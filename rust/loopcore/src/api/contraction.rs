@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 
 use super::{Error, Layout, Quantity};
+use crate::number::Lanes;
 use crate::tensor::component_count;
 
 /// `finite + uv Δ_UV + ir1 Δ_IR1 + ir2 Δ_IR2`, of one number or of a slice of them.
@@ -63,13 +64,15 @@ impl Layout {
             let block = start..component_count(rank);
             start = block.end;
             let numerator = &numerator[block.clone()];
-            let mut largest = 0.0;
-            for (sum, part) in sums.iter_mut().zip(parts) {
-                for (entry, factor) in part[block.clone()].iter().zip(numerator) {
-                    *sum += entry * factor;
-                    largest = if entry.l1_norm() > largest { entry.l1_norm() } else { largest };
+            let mut sizes = [0.0; 4];
+            let parts = parts.map(|part| &part[block.clone()]);
+            for (k, factor) in numerator.iter().enumerate() {
+                for (part, (sum, size)) in parts.iter().zip(sums.iter_mut().zip(&mut sizes)) {
+                    *sum += part[k] * factor;
+                    *size = part[k].l1_norm().larger(*size);
                 }
             }
+            let largest = sizes[0].larger(sizes[1]).larger(sizes[2].larger(sizes[3]));
             // The error of a rank is relative to its largest entry; the sum adds a rounding of its own.
             let weight: f64 = numerator.iter().map(Complex64::l1_norm).sum();
             if weight != 0.0 {

@@ -2,6 +2,7 @@
 
 mod cache;
 mod chunk;
+mod contraction;
 mod integral;
 mod near_miss;
 mod plan;
@@ -11,6 +12,7 @@ mod threads;
 mod workspace;
 
 pub use cache::Cache;
+pub use contraction::Numerator;
 pub use integral::Batch;
 pub use plan::{Events, Plan};
 pub use point::{Scalar, coefficients, derivative, scalar, tensor};

@@ -9,7 +9,7 @@ use super::chunk::{Chunk, Points};
 use super::program::{Diagram, Event, Program, Schedules};
 use super::threads::{self, Job, Watch};
 use super::workspace::Workspace;
-use crate::api::{Block, Buffers, Error, Layout, Options, Quantity, Results, Rows, Summary, raised};
+use crate::api::{Block, Buffers, Error, Layout, Options, Quantity, Results, Rows, Summary};
 use crate::kinematics::{
     Agreement, Derived, ExactMomentum, Graph, LoopMomenta, MAX_LEGS, MAX_POINTS, Momentum, NodeId,
     largest_component, length, reach,
@@ -76,19 +76,8 @@ impl Plan {
         masses2: &[Complex64],
         rank: usize,
     ) -> Result<usize, Error> {
-        self.add_with_powers(vertices, masses2, rank, &[])
-    }
-
-    /// Like [`Plan::add`], with a power for each propagator as in [`Options::powers`].
-    pub fn add_with_powers(
-        &mut self,
-        vertices: &[impl AsRef<[usize]>],
-        masses2: &[Complex64],
-        rank: usize,
-        powers: &[usize],
-    ) -> Result<usize, Error> {
         Error::check_length("masses2", vertices.len(), masses2.len())?;
-        Layout::new(Quantity::Coefficients, masses2.len(), rank)?.check_powers(powers)?;
+        Layout::new(Quantity::Coefficients, masses2.len(), rank)?;
         Error::check_masses(None, masses2)?;
         if let Some(index) = masses2.iter().position(|mass2| !mass2.is_finite()) {
             return Err(Error::NotFinite { argument: "masses2", index });
@@ -102,12 +91,7 @@ impl Plan {
         }
         let vertices =
             vertices.iter().map(|vertex| vertex.as_ref().iter().map(|&leg| 1 << leg).sum()).collect();
-        self.diagrams.push(Diagram {
-            vertices,
-            masses2: masses2.to_vec(),
-            rank,
-            powers: raised(powers).to_vec(),
-        });
+        self.diagrams.push(Diagram { vertices, masses2: masses2.to_vec(), rank });
         self.program = Lazy::new();
         Ok(self.diagrams.len() - 1)
     }
@@ -140,9 +124,6 @@ impl Plan {
     pub fn check(&self, events: usize, momenta: Rows<[f64; 4]>, options: &Options) -> Result<(), Error> {
         let stop = AtomicBool::new(false);
         let mut watch = Watch::new(&stop, options.interrupt);
-        if !options.powers.is_empty() {
-            return Err(Error::NoPowers { of: "a whole plan, whose integrals get them when they are added" });
-        }
         options.check(events, || watch.after_check())?;
         momenta.check_length("momenta", events, self.legs())?;
         momenta.check_each(
@@ -217,7 +198,7 @@ impl Events<'_> {
 
     /// Evaluates all events. The results are in the order in which the integrals were added.
     pub fn evaluate(&self, options: &Options) -> Result<Vec<Results>, Error> {
-        self.plan.check(self.points, self.momenta, options)?;
+        self.check(options)?;
         let zeroed = |&layout| Results::zeroed(layout, self.points, options.settings.tolerance);
         let mut results = self.layouts.iter().map(zeroed).collect::<Result<Vec<_>, _>>()?;
         threads::run(self, options, &mut Vec::from_iter(results.iter_mut().map(Results::buffers)))?;
@@ -228,8 +209,12 @@ impl Events<'_> {
     pub fn evaluate_into(&self, options: &Options, mut out: Vec<Buffers>) -> Result<Summary, Error> {
         Error::check_length("out", self.layouts.len(), out.len())?;
         out.iter().zip(&self.layouts).try_for_each(|(buffers, layout)| buffers.check(layout, self.points))?;
-        self.plan.check(self.points, self.momenta, options)?;
+        self.check(options)?;
         threads::run(self, options, &mut out)
+    }
+
+    pub(super) fn check(&self, options: &Options) -> Result<(), Error> {
+        self.plan.check(self.points, self.momenta, options)
     }
 }
 
@@ -254,7 +239,7 @@ impl Job for Events<'_> {
         workspace: &mut Workspace,
         watch: &mut Watch,
     ) -> Result<Summary, Error> {
-        let Workspace { engine, room, derived, event } = workspace;
+        let Workspace { engine, room, derived, event, .. } = workspace;
         let mut source = Source {
             events: self,
             options,
@@ -293,10 +278,6 @@ impl Points for Source<'_> {
 
     fn unscheduled(&self) -> &[usize] {
         &self.events.schedules.1
-    }
-
-    fn powers(&self, integral: usize) -> &[usize] {
-        &self.events.plan.diagrams[integral].powers
     }
 
     fn turn(&self, integral: usize) -> usize {

@@ -88,6 +88,11 @@ impl<'a> Watch<'a> {
 pub(super) trait Job: Sync {
     fn points(&self) -> usize;
     fn layouts(&self) -> &[Layout];
+    /// That of one point.
+    fn rough_cost(&self) -> usize {
+        self.layouts().iter().map(rough_cost).sum::<usize>().max(1)
+    }
+
     /// How many points best go through the vector lanes together, if the integrals can.
     fn points_in_lanes(&self, options: &Options) -> Option<usize>;
 
@@ -124,15 +129,12 @@ struct Team<'a, 'out> {
 pub(super) fn run(job: &dyn Job, options: &Options, out: &mut [Buffers]) -> Result<Summary, Error> {
     let stop = AtomicBool::new(false);
     let mut watch = Watch::new(&stop, options.interrupt);
-    if job.points() == 0 {
-        return Ok(Summary::default());
+    match job.points() {
+        0 => return Ok(Summary::default()),
+        1 => return Workspace::with(|workspace| job.evaluate(0..1, options, out, workspace, &mut watch)),
+        _ => {}
     }
-    if job.points() == 1 {
-        return Workspace::with(|workspace| {
-            job.evaluate(0..job.points(), options, out, workspace, &mut watch)
-        });
-    }
-    let mut cost = job.layouts().iter().map(rough_cost).sum::<usize>().max(1);
+    let mut cost = job.rough_cost();
     let mut chunks = [1, (SLICE / cost).clamp(1, BLOCK)];
     let uses_lanes = options.settings.method == Method::Auto && goal(&options.settings).is_some();
     if let Some(most) = job.points_in_lanes(options).filter(|_| uses_lanes) {

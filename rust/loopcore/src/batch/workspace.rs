@@ -5,6 +5,7 @@ use std::cell::Cell;
 use num_complex::Complex64;
 
 use super::chunk::Leftover;
+use super::contraction::Tensors;
 use super::program::Event;
 use super::threads::Watch;
 use crate::api::{Buffers, Error, Layout, Origin, Quantity};
@@ -20,9 +21,6 @@ pub(super) struct Room {
     pub masses2: Vec<Complex64>,
     pub momenta: Vec<Momentum>,
     pub mu2: Vec<f64>,
-    pub p10: Vec<Complex64>,
-    pub imaginary_parts: Vec<f64>,
-    pub spare: Vec<f64>,
 }
 
 /// Memory that one point after the other reuses. No result depends on what it held before.
@@ -32,6 +30,7 @@ pub(super) struct Workspace {
     /// What is derived from the momenta of one point.
     pub derived: Derived,
     pub event: Event,
+    pub tensors: Tensors,
 }
 
 thread_local! {
@@ -47,6 +46,9 @@ impl Workspace {
         let result = memory::recover(|| memory::with_stack(memory::SHALLOW, || work(&mut workspace)))?;
         workspace.engine.solver.shrink();
         workspace.engine.evaluator.take_if(|evaluator| evaluator.held_bytes() > Evaluator::KEPT_BYTES);
+        if workspace.tensors.held_bytes() > Evaluator::KEPT_BYTES {
+            workspace.tensors = Tensors::default();
+        }
         // While its thread is shutting down, the workspace is simply dropped.
         _ = SPARE.try_with(|spare| spare.set(Some(workspace)));
         result
@@ -61,7 +63,13 @@ impl Workspace {
             remarks: Remarks::default(),
             error: Vec::new(),
         };
-        Box::new(Self { engine, room: Room::default(), derived: Derived::default(), event: Event::default() })
+        Box::new(Self {
+            engine,
+            room: Room::default(),
+            derived: Derived::default(),
+            event: Event::default(),
+            tensors: Tensors::default(),
+        })
     }
 }
 
@@ -103,7 +111,6 @@ impl Engine {
         layout: &Layout,
         mu2: f64,
         (offsets, agreement): (&[Momentum], Agreement),
-        powers: &[usize],
         is_solved: bool,
         watch: &Watch,
         out: Buffers,
@@ -116,8 +123,7 @@ impl Engine {
         }
         let momenta = (layout.quantity() == Quantity::Tensor).then_some(offsets);
         let is_derivative = layout.quantity() == Quantity::Derivative;
-        let integral =
-            Integral { graph, node, rank, mu2, momenta, powers, agreement, is_derivative, is_solved };
+        let integral = Integral { graph, node, rank, mu2, momenta, agreement, is_derivative, is_solved };
         let report = self.solver.evaluate(&integral, &|| watch.must_stop(), point.output());
         let origin = Origin { method: report.method, precision: report.precision };
         if let Some(slot) = point.origin.first_mut() {

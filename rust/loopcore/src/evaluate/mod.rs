@@ -16,7 +16,6 @@ mod settings;
 mod solution;
 mod solve;
 mod solver;
-mod special;
 
 pub use settings::{Method, Precision};
 pub(crate) use settings::{Report, Settings};
