@@ -9,6 +9,7 @@ import pytest
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "examples"))
 
+import meson_mixing
 import phase_space
 import scans
 import vertex
@@ -20,6 +21,12 @@ EXAMPLES = Path(vertex.__file__).parent
 @pytest.mark.parametrize("m2", [0.511e-3**2, 1.0, 173.0**2])
 def test_the_magnetic_moment_is_schwingers(m2):
     assert vertex.pauli_form_factor(0.0, m2) == pytest.approx(1, abs=1e-12)
+
+
+@pytest.mark.parametrize("x", [2.5e-4, 0.3, 4.1, 100.0])
+def test_meson_mixing_is_inami_and_lims(x):
+    assert meson_mixing.mixing(x, x) == pytest.approx(meson_mixing.inami_lim(x), rel=1e-9)
+    assert meson_mixing.mixing(x, 2.0) == pytest.approx(meson_mixing.inami_lim_mixed(x, 2.0), rel=1e-9)
 
 
 def test_the_pauli_form_factor_at_any_spacelike_momentum():
@@ -97,6 +104,7 @@ def run(monkeypatch, capsys):
 
 def test_the_commands_without_a_picture(run):
     assert "1.000000000000 α_s/π" in run("vertex.py")
+    assert run("meson_mixing.py").count("7.500000000e-01") == 2
     assert run("six_photons.py", "--benchmark", "--events", 2).count("events per second") == 2
 
 

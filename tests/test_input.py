@@ -86,7 +86,7 @@ def test_mistakes_are_refused_by_name(arguments, exception, message):
         (lambda: lc.B0(1, 2), TypeError, "m1"),
         (lambda: lc.B(1, 2, 3), TypeError, "rank"),
         (lambda: lc.B0(1, 2, 3, rank=0), TypeError, "unknown option 'rank'"),
-        (lambda: lc.B0(1 + 1j, 2, 3), ValueError, "p10: expected a real number"),
+        (lambda: lc.C0(1 + 1j, 2, 3, 1, 1, 1), ValueError, "p10: expected a real number"),
         (lambda: lc.B0(1, 2, 3 + 1j), ValueError, "m1: expected an imaginary part"),
         (lambda: lc.B0(1, 2, 3, mu2=-1.0), ValueError, "mu2"),
         (lambda: lc.C0(1, 2, "3", 1, 1, 1), TypeError, "p20: expected numbers, got str"),

@@ -30,6 +30,7 @@ def B(p10: ArrayLike, m0: ArrayLike, m1: ArrayLike, *, rank: int, **options: Unp
     """The coefficients of the bubble, of all ranks up to `rank`.
 
     ``pij`` is ``(p_i - p_j)^2`` and ``mk`` a squared mass. Arrays broadcast. See `Options` for the keywords.
+    A complex ``p10`` is reached from ``Re p10 + i0`` along a straight line, as for a pole mass.
     """
     return Coefficients(named((p10, m0, m1), rank, options))
 
@@ -38,6 +39,7 @@ def B0(p10: ArrayLike, m0: ArrayLike, m1: ArrayLike, **options: Unpack[Options])
     """The finite part of the scalar bubble: a complex number, or an array of them.
 
     ``pij`` is ``(p_i - p_j)^2`` and ``mk`` a squared mass. Arrays broadcast. See `Options` for the keywords.
+    A complex ``p10`` is reached from ``Re p10 + i0`` along a straight line, as for a pole mass.
     """
     return scalar((p10, m0, m1), options)
 
@@ -273,5 +275,6 @@ def dB(
     """The derivatives with respect to ``p10`` of the bubble's coefficients, of all ranks up to `rank`.
 
     ``pij`` is ``(p_i - p_j)^2`` and ``mk`` a squared mass. Arrays broadcast. See `Options` for the keywords.
+    A complex ``p10`` is reached from ``Re p10 + i0`` along a straight line, as for a pole mass.
     """
     return Coefficients(named((p10, m0, m1), rank, options, True))

@@ -38,7 +38,14 @@ class Plan:
         self._native = _native.Plan(leg_masses2)
         self._leg_masses2: list[float] = as_reals("leg_masses2", leg_masses2).tolist()
 
-    def add(self, vertices: Iterable[Iterable[int]], masses2: ArrayLike, rank: int) -> int:
+    def add(
+        self,
+        vertices: Iterable[Iterable[int]],
+        masses2: ArrayLike,
+        rank: int,
+        *,
+        powers: Iterable[int] | None = None,
+    ) -> int:
         """Adds an integral, and returns its index in the results.
 
         Args:
@@ -47,6 +54,7 @@ class Plan:
                 appears once. The invariant of a single leg is its squared mass exactly.
             masses2: The squared mass of each propagator.
             rank: The highest rank.
+            powers: A positive integer for each propagator. By default all are 1.
         """
         try:
             legs = [list(vertex) for vertex in vertices]
@@ -54,7 +62,7 @@ class Plan:
             raise TypeError(
                 f"vertices: expected a sequence of legs per vertex, like ((0,), (1, 2)), got {vertices!r}"
             ) from None
-        return self._native.add(legs, masses2, rank)
+        return self._native.add(legs, masses2, rank, powers)
 
     def tensors(self, momenta: ArrayLike, **options: Unpack[Options]) -> list[Tensor]:
         """The components of every integral.
@@ -99,7 +107,7 @@ class Plan:
             np.zeros(points),
             np.zeros(points, np.bool_),
         )
-        components = sum(comb(rank + 4, 4) for _, _, rank in self._native.integrals())
+        components = sum(comb(rank + 4, 4) for _, _, rank, _ in self._native.integrals())
         step = max(_COMPONENTS_PER_CHUNK // max(components, 1), _LEAST_EVENTS_PER_CHUNK)
         for start in range(0, points, step):
             flat = slice(start, start + step)
@@ -157,8 +165,8 @@ class Plan:
     def __setstate__(self, state: dict[str, Any]) -> None:
         _pickling.check(state)
         Plan.__init__(self, state["leg_masses2"])
-        for integral in state["integrals"]:
-            self.add(*integral)
+        for vertices, masses2, rank, *powers in state["integrals"]:
+            self.add(vertices, masses2, rank, powers=powers[0] if powers else None)
 
 
 def _batched(name: str, value: ArrayLike, shape: tuple[int, ...], inner_axes: int) -> NDArray[Any]:

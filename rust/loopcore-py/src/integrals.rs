@@ -42,18 +42,23 @@ struct Request<'py> {
     invariants: Option<Vec<Argument<'py, f64>>>,
     masses2: Vec<Argument<'py, Complex64>>,
     momenta: Option<Argument<'py, f64>>,
+    /// Takes the place of the invariants of a bubble, if it is not real.
+    p10: Option<Argument<'py, Complex64>>,
     names: (Names, Names),
 }
 
 impl<'py> Request<'py> {
     fn named(arguments: &Bound<'py, PyTuple>, quantity: Quantity, rank: usize) -> PyResult<Self> {
-        let (names, mut arguments) = (names_of(arguments)?, arguments.iter());
+        let (names, first, mut arguments) = (names_of(arguments)?, arguments.iter().next(), arguments.iter());
         let layout = Layout::new(quantity, names.1.len(), rank).map_err(refusal)?;
         let invariants =
             names.0.iter().zip(arguments.by_ref()).map(|(name, value)| Argument::new(name, &value, 0));
-        let invariants = Some(invariants.collect::<PyResult<_>>()?);
+        let (invariants, p10) = match (invariants.collect::<PyResult<_>>(), first) {
+            (Err(_), Some(p10)) if names.0.len() == 1 => (None, Some(Argument::new("p10", &p10, 0)?)),
+            (invariants, _) => (Some(invariants?), None),
+        };
         let masses2 = names.1.iter().zip(arguments).map(|(name, value)| Argument::new(name, &value, 0));
-        Ok(Self { layout, invariants, masses2: masses2.collect::<PyResult<_>>()?, momenta: None, names })
+        Ok(Self { layout, invariants, masses2: masses2.collect::<PyResult<_>>()?, momenta: None, p10, names })
     }
 
     fn general(
@@ -73,14 +78,17 @@ impl<'py> Request<'py> {
         let invariants =
             invariants.map(|value| read("invariants", value, &[layout.invariants()])).transpose()?;
         let invariants = invariants.map(|argument| vec![argument]);
-        Ok(Self { layout, invariants, masses2: vec![masses2], momenta, names: (&[], &[]) })
+        Ok(Self { layout, invariants, masses2: vec![masses2], momenta, p10: None, names: (&[], &[]) })
     }
 
     /// The shape of the batch, if the results are within the limit.
     fn shape(&self, keywords: &Keywords) -> PyResult<Shape> {
         let reals = self.momenta.iter().chain(self.invariants.iter().flatten()).map(Argument::batch);
-        let shape =
-            Shape::of(reals.chain(self.masses2.iter().map(Argument::batch)).chain([keywords.mu2.batch()]))?;
+        let shape = Shape::of(
+            reals
+                .chain(self.p10.iter().chain(&self.masses2).map(Argument::batch))
+                .chain([keywords.mu2.batch()]),
+        )?;
         Layout::check_size(&[self.layout], shape.points()).map_err(refusal)?;
         Ok(shape)
     }
@@ -104,7 +112,16 @@ impl<'py> Request<'py> {
         let fillers = (invariants.filler(), masses2.filler(), momenta.momentum_filler());
         let (invariants, masses2) = (invariants.rows(&fillers.0), masses2.rows(&fillers.1));
         let (points, n, rank) = (shape.points(), self.layout.propagators(), self.layout.rank());
+        let p10 = Table::new(self.p10.as_slice(), shape);
+        let p10_filler = p10.filler();
         let batch = match self.layout.quantity() {
+            quantity if self.p10.is_some() => Batch::complex_bubble(
+                points,
+                p10.rows(&p10_filler),
+                masses2,
+                rank,
+                quantity == Quantity::Derivative,
+            ),
             Quantity::Tensor => {
                 let invariants = self.invariants.is_some().then_some(invariants);
                 Batch::tensor(points, n, momenta.momenta(&fillers.2), masses2, rank, invariants)
@@ -116,7 +133,9 @@ impl<'py> Request<'py> {
         let Summary { failures, first_failure, first_near_miss, .. } =
             call.run(|options| batch?.evaluate_into(options, out))?;
         match first_near_miss {
-            Some(miss) if self.invariants.is_none() => call.warn_of_leg_off_shell(miss, n)?,
+            Some(miss) if self.invariants.is_none() && self.momenta.is_some() => {
+                call.warn_of_leg_off_shell(miss, n)?
+            }
             Some(miss) => call.warn_of_near_miss(miss)?,
             None => {}
         }

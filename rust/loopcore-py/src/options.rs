@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use loopcore::{Method, Options, Precision};
-use pyo3::exceptions::PyTypeError;
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
@@ -18,6 +18,7 @@ pub struct Keywords<'py> {
     pub mu2: Argument<'py, f64>,
     pub tolerance: f64,
     small_masses2: Vec<f64>,
+    powers: Vec<usize>,
     resolution: Option<f64>,
     /// The machine epsilon of the coarsest argument that matters.
     pub epsilon: f64,
@@ -47,6 +48,17 @@ pub fn unbatched<T: crate::argument::Number>(
     Ok(Table::row(&argument))
 }
 
+/// One positive integer for each propagator.
+pub fn powers(value: &Bound<'_, PyAny>) -> PyResult<Vec<usize>> {
+    let items = value.try_iter().map_err(|_| type_error("powers", "a sequence of integers", value))?;
+    let powers = items.take(MAX_LIST).map(|item| count("powers", &item?, 1)).collect::<PyResult<Vec<_>>>()?;
+    if powers.is_empty() {
+        Err(PyValueError::new_err("powers: expected one for each propagator, got none"))
+    } else {
+        Ok(powers)
+    }
+}
+
 impl<'py> Keywords<'py> {
     #[inline]
     pub fn parse(options: &Bound<'py, PyDict>) -> PyResult<Self> {
@@ -54,6 +66,7 @@ impl<'py> Keywords<'py> {
             mu2: Argument::number("mu2", 1.0),
             tolerance: Options::DEFAULT_TOLERANCE,
             small_masses2: Vec::new(),
+            powers: Vec::new(),
             resolution: None,
             epsilon: f64::EPSILON,
             method: Method::Auto,
@@ -73,12 +86,13 @@ impl<'py> Keywords<'py> {
             "small_masses2" => self.small_masses2 = unbatched("small_masses2", value, 1)?,
             "method" => self.method = named("method", value)?,
             "precision" => self.precision = named("precision", value)?,
-            "threads" | "resolution" if value.is_none() => {}
+            "threads" | "resolution" | "powers" if value.is_none() => {}
+            "powers" => self.powers = powers(value)?,
             "resolution" => self.resolution = Some(unbatched("resolution", value, 0)?[0]),
             "threads" => self.threads = NonZeroUsize::new(count("threads", value, 1)?),
             _ => {
                 return Err(PyTypeError::new_err(format!(
-                    "unknown option '{key}': expected mu2, tolerance, small_masses2, resolution, method, precision or threads"
+                    "unknown option '{key}': expected mu2, tolerance, small_masses2, powers, resolution, method, precision or threads"
                 )));
             }
         }
@@ -88,7 +102,8 @@ impl<'py> Keywords<'py> {
     /// All but `mu2`, which is part of the batch.
     #[inline]
     pub fn options(&self) -> Options<'_> {
-        let options = Options::new().tolerance(self.tolerance).small_masses2(&self.small_masses2);
+        let options =
+            Options::new().tolerance(self.tolerance).small_masses2(&self.small_masses2).powers(&self.powers);
         let options = options.method(self.method).precision(self.precision).input_epsilon(self.epsilon);
         let options = self.resolution.map_or(options, |resolution| options.resolution(resolution));
         self.threads.map_or(options, |threads| options.threads(threads))

@@ -10,11 +10,11 @@ use crate::argument::{Argument, count};
 use crate::call::{Call, refusal};
 use crate::contraction::contract_events;
 use crate::gather::{Shape, Table};
-use crate::options::{Keywords, unbatched};
+use crate::options::{self, Keywords, unbatched};
 use crate::output::Arrays;
 
-/// The arguments of `add`: vertices, squared masses and rank.
-type Added = (Vec<Vec<usize>>, Vec<Complex64>, usize);
+/// The arguments of `add`: vertices, squared masses, rank and powers.
+type Added = (Vec<Vec<usize>>, Vec<Complex64>, usize, Option<Vec<usize>>);
 
 /// An evaluation keeps the plan as it found it, whatever another thread adds meanwhile. The lock is
 /// never held while Python code runs, so no fork finds it taken.
@@ -55,19 +55,23 @@ impl Plan {
         Ok(Self(Mutex::new((Arc::new(plan), Vec::new()))))
     }
 
-    #[pyo3(signature = (vertices, masses2, rank, /))]
+    #[pyo3(signature = (vertices, masses2, rank, powers, /))]
     fn add(
         &self,
         vertices: Vec<Vec<Bound<'_, PyAny>>>,
         masses2: &Bound<'_, PyAny>,
         rank: &Bound<'_, PyAny>,
+        powers: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<usize> {
         let legs = |vertex: &Vec<_>| vertex.iter().map(|leg| count("vertices", leg, 0)).collect();
         let vertices: Vec<Vec<usize>> = vertices.iter().map(legs).collect::<PyResult<_>>()?;
         let (masses2, rank) = (unbatched("masses2", masses2, 1)?, count("rank", rank, 0)?);
+        let powers = powers.map(options::powers).transpose()?;
         let (plan, added) = &mut *self.lock();
-        let position = Arc::make_mut(plan).add(&vertices, &masses2, rank).map_err(refusal)?;
-        added.push((vertices, masses2, rank));
+        let position = Arc::make_mut(plan)
+            .add_with_powers(&vertices, &masses2, rank, powers.as_deref().unwrap_or(&[]))
+            .map_err(refusal)?;
+        added.push((vertices, masses2, rank, powers));
         Ok(position)
     }
 

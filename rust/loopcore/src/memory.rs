@@ -1,5 +1,6 @@
 //! Heap and stack for the numerics: running short of either must not end the caller's process.
 
+use std::collections::TryReserveError;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// A workspace could not grow.
@@ -20,6 +21,14 @@ pub(crate) fn reserve<T>(items: &mut Vec<T>, len: usize) {
         ample = ample.max(OWN_MAPPING / size_of::<T>());
     }
     if [ample, len].into_iter().all(|wanted| items.try_reserve_exact(wanted - items.len()).is_err()) {
+        resume_unwind(Box::new(OutOfMemory));
+    }
+}
+
+/// Unwinds to [`recover`] if some other collection could not grow.
+#[inline(always)]
+pub(crate) fn check(outcome: Result<(), TryReserveError>) {
+    if outcome.is_err() {
         resume_unwind(Box::new(OutOfMemory));
     }
 }

@@ -22,6 +22,10 @@ pub enum Error {
     Propagators { found: usize },
     /// A rank above the `limit` for this kind of integral.
     Rank { found: usize, limit: usize, propagators: usize },
+    /// A power that is zero, or powers that add up to more than [`Layout::MAX_POWER`].
+    Powers { found: Vec<usize> },
+    /// [`Options::powers`] for the evaluation `of` something that takes none.
+    NoPowers { of: &'static str },
     /// More than [`Layout::MAX_VALUES`] values in the results of one call.
     OutputSize { points: usize, entries: usize },
     /// The results or the workspace could not be allocated.
@@ -80,6 +84,7 @@ impl Error {
             Self::Length { argument, .. } => (*argument).into(),
             Self::Propagators { .. } => "masses2".into(),
             Self::Rank { .. } => "rank".into(),
+            Self::Powers { .. } | Self::NoPowers { .. } => "powers".into(),
             Self::OutputSize { .. } | Self::OutOfMemory | Self::Interrupted => "batch".into(),
             Self::Mu2 { .. } => "mu2".into(),
             Self::Mass { index, .. } => format!("masses2[{index}]"),
@@ -108,6 +113,11 @@ impl Error {
             Self::Rank { found, limit, propagators } => {
                 format!("the limit is {limit} for N = {propagators}, got {found}")
             }
+            Self::Powers { found } => format!(
+                "expected positive integers that add up to at most {}, got {found:?}",
+                Layout::MAX_POWER
+            ),
+            Self::NoPowers { of } => format!("expected none for {of}"),
             Self::OutputSize { points, entries } => format!(
                 "{points} points of {entries} entries exceed the limit of {} values in one call; split the batch",
                 Layout::MAX_VALUES

@@ -38,6 +38,8 @@ pub struct Layout {
 impl Layout {
     /// The most propagators of one loop.
     pub const MAX_PROPAGATORS: usize = MAX_POINTS;
+    /// The largest sum of the powers of the propagators.
+    pub const MAX_POWER: usize = 16;
     /// The most values, points times entries, that one call returns: 16 GiB of finite parts.
     pub const MAX_VALUES: usize = 1 << 30;
 
@@ -115,6 +117,23 @@ impl Layout {
         position.ok_or_else(|| Error::Label { found: label.into() })
     }
 
+    /// Checks the powers of the propagators, of which none means that all are 1.
+    #[inline]
+    pub(crate) fn check_powers(&self, powers: &[usize]) -> Result<(), Error> {
+        if powers.is_empty() {
+            return Ok(());
+        }
+        Error::check_length("powers", self.propagators, powers.len())?;
+        let sum = powers.iter().fold(0usize, |sum, &power| sum.saturating_add(power));
+        if powers.contains(&0) || sum > Self::MAX_POWER {
+            return Err(Error::Powers { found: powers.to_vec() });
+        }
+        if self.quantity == Quantity::Derivative && sum > self.propagators {
+            return Err(Error::NoPowers { of: "a derivative" });
+        }
+        Ok(())
+    }
+
     /// Fails if `points` of all these layouts together have more than [`Layout::MAX_VALUES`] values.
     pub fn check_size(layouts: &[Layout], points: usize) -> Result<(), Error> {
         let entries = layouts.iter().map(Layout::entries).sum::<usize>();
@@ -123,6 +142,12 @@ impl Layout {
         }
         Ok(())
     }
+}
+
+/// The powers if any is above 1, and otherwise none.
+#[inline(always)]
+pub(crate) fn raised(powers: &[usize]) -> &[usize] {
+    if powers.iter().any(|&power| power > 1) { powers } else { &[] }
 }
 
 /// Appends `prefix` with every ascending string of `length` digits from `first` to `last`.

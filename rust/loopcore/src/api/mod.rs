@@ -9,6 +9,7 @@ mod rows;
 
 pub use contraction::{Contraction, Expansion};
 pub use error::Error;
+pub(crate) use layout::raised;
 pub use layout::{Layout, Quantity};
 pub use options::Options;
 pub use results::{Buffers, Failure, NearMiss, Origin, Results, Summary};

@@ -19,6 +19,7 @@ use crate::kinematics::Resolution;
 #[must_use]
 pub struct Options<'a> {
     pub(crate) settings: Settings<'a>,
+    pub(crate) powers: &'a [usize],
     resolution: Option<f64>,
     pub(crate) epsilon: f64,
     mu2: f64,
@@ -46,6 +47,7 @@ impl<'a> Options<'a> {
         };
         Self {
             settings,
+            powers: &[],
             resolution: None,
             epsilon: f64::EPSILON,
             mu2: 1.0,
@@ -78,6 +80,24 @@ impl<'a> Options<'a> {
     /// It stays only in logarithms, and the ratios between such masses are kept.
     pub const fn small_masses2(mut self, small_masses2: &'a [f64]) -> Self {
         self.settings.small_masses2 = small_masses2;
+        self
+    }
+
+    /// The power of each propagator, the same for all points. They are positive, and add up to at
+    /// most [`Layout::MAX_POWER`](crate::Layout::MAX_POWER). None, the default, means that all are 1.
+    ///
+    /// A plan has its powers from [`Plan::add_with_powers`](crate::Plan::add_with_powers), and a
+    /// derivative takes none.
+    ///
+    /// ```
+    /// use loopcore::{Complex64, Options};
+    ///
+    /// let tadpole = loopcore::scalar(&[], &[Complex64::from(2.0)], &Options::new().powers(&[7]))?;
+    /// assert!((tadpole.value.finite + 1.0 / 960.0).norm() < 1e-15);
+    /// # Ok::<(), loopcore::Error>(())
+    /// ```
+    pub const fn powers(mut self, powers: &'a [usize]) -> Self {
+        self.powers = powers;
         self
     }
 
@@ -173,6 +193,7 @@ impl fmt::Debug for Options<'_> {
             .field("mu2", &self.scales())
             .field("tolerance", &self.settings.tolerance)
             .field("small_masses2", &self.settings.small_masses2)
+            .field("powers", &self.powers)
             .field("resolution", &self.resolution)
             .field("method", &self.settings.method)
             .field("precision", &self.settings.precision)
@@ -184,7 +205,7 @@ impl fmt::Debug for Options<'_> {
 impl Method {
     /// Whether it can be asked for, as well as reported.
     pub(crate) fn is_option(self) -> bool {
-        !matches!(self, Self::ClosedForm | Self::Cayley)
+        !matches!(self, Self::ClosedForm | Self::Cayley | Self::Recurrence)
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use num_complex::Complex64;
+
 use super::threads::{Watch, rough_cost};
 use super::workspace::Engine;
 use crate::api::{Buffers, Error, Failure, Layout, Quantity, Summary};
@@ -19,6 +21,13 @@ pub(super) trait Points {
     fn unscheduled(&self) -> &[usize];
     /// The place of an integral in the order in which the adaptive engine best takes them.
     fn turn(&self, integral: usize) -> usize;
+    /// The powers of an integral's propagators; none if all are 1.
+    fn powers(&self, integral: usize) -> &[usize];
+
+    /// The imaginary parts of the invariant of a bubble, point by point, if it is complex.
+    fn imaginary_parts(&self) -> &[f64] {
+        &[]
+    }
 
     /// The points as small loops, if they are that.
     fn loops(&self) -> Option<Loops<'_>> {
@@ -120,6 +129,9 @@ impl Chunk<'_> {
             }
             _ => (0..self.points.len()).for_each(|row| everything(source, row, false, &mut leftovers)),
         }
+        for (row, _) in source.imaginary_parts().iter().enumerate().filter(|&(_, &im)| im != 0.0) {
+            everything(source, row, false, &mut leftovers);
+        }
         leftovers.sort_unstable();
         leftovers.dedup_by_key(|leftover| (leftover.row, leftover.integral));
         let summary = self.finish(source, &leftovers, engine, watch, out);
@@ -180,6 +192,9 @@ impl Chunk<'_> {
             let mu2 = source.load(row);
             let Numbers { invariants, low_words, masses2, .. } = source.numbers();
             engine.solver.load_derived(source.graph(), (invariants, low_words), masses2, self.settings);
+            if let Some(&im) = source.imaginary_parts().get(row).filter(|&&im| im != 0.0) {
+                engine.solver.make_complex(Complex64::new(invariants[0], im), masses2);
+            }
             for &Leftover { integral, is_solved, .. } in of_point {
                 let layout = &self.layouts[integral];
                 let offsets = &mut offsets[..layout.propagators() - 1];
@@ -190,6 +205,7 @@ impl Chunk<'_> {
                     layout,
                     mu2,
                     (offsets, agreement),
+                    source.powers(integral),
                     is_solved,
                     watch,
                     out,

@@ -10,7 +10,9 @@ use super::chunk::{Chunk, Points};
 use super::near_miss;
 use super::threads::{self, Job, Watch};
 use super::workspace::Workspace;
-use crate::api::{Block, Buffers, Error, Layout, NearMiss, Options, Quantity, Results, Rows, Summary};
+use crate::api::{
+    Block, Buffers, Error, Layout, NearMiss, Options, Quantity, Results, Rows, Summary, raised,
+};
 use crate::kinematics::{
     Agreement, Derived, Graph, LoopMomenta, MAX_EDGES, MAX_POINTS, Momentum, NodeId, Suspect,
 };
@@ -39,6 +41,8 @@ pub struct Batch<'a> {
     masses2: Rows<'a, Complex64>,
     /// Empty rows unless the entries are tensor components.
     momenta: Rows<'a, Momentum>,
+    /// Takes the place of the invariants of a bubble.
+    p10: Option<Rows<'a, Complex64>>,
 }
 
 impl<'a> Batch<'a> {
@@ -51,7 +55,7 @@ impl<'a> Batch<'a> {
         rank: usize,
     ) -> Result<Self, Error> {
         let layout = Layout::new(Quantity::Coefficients, propagators, rank)?;
-        Self { layout, points, invariants: Some(invariants), masses2, momenta: Rows::Same(&[]) }
+        Self { layout, points, invariants: Some(invariants), masses2, momenta: Rows::Same(&[]), p10: None }
             .with_shapes_checked()
     }
 
@@ -66,7 +70,7 @@ impl<'a> Batch<'a> {
         invariants: Option<Rows<'a, f64>>,
     ) -> Result<Self, Error> {
         let layout = Layout::new(Quantity::Tensor, propagators, rank)?;
-        Self { layout, points, invariants, masses2, momenta }.with_shapes_checked()
+        Self { layout, points, invariants, masses2, momenta, p10: None }.with_shapes_checked()
     }
 
     /// `d/dp²` of the two-point coefficients up to `rank`, from rows of one `p²` and two squared masses.
@@ -77,7 +81,36 @@ impl<'a> Batch<'a> {
         rank: usize,
     ) -> Result<Self, Error> {
         let layout = Layout::new(Quantity::Derivative, 2, rank)?;
-        Self { layout, points, invariants: Some(p10), masses2, momenta: Rows::Same(&[]) }
+        Self { layout, points, invariants: Some(p10), masses2, momenta: Rows::Same(&[]), p10: None }
+            .with_shapes_checked()
+    }
+
+    /// The two-point coefficients up to `rank`, or their derivatives, from rows of one complex `p²` and
+    /// two squared masses.
+    ///
+    /// The value is continued from `Re p² + i0` along a straight line, as for a pole mass: above the
+    /// threshold, `Im p² < 0` lies on the second sheet.
+    ///
+    /// ```
+    /// use loopcore::{Batch, Complex64, Options, Rows};
+    ///
+    /// let (p10, masses2) = ([Complex64::new(9.0, -0.7)], [Complex64::ONE; 2]);
+    /// let batch = Batch::complex_bubble(1, Rows::Same(&p10), Rows::Same(&masses2), 0, false)?;
+    /// let b0 = batch.evaluate(&Options::new())?.finite()[0];
+    /// assert!((b0 - Complex64::new(0.6315506044366, 2.4703928938089)).norm() < 1e-8);
+    /// # Ok::<(), loopcore::Error>(())
+    /// ```
+    pub fn complex_bubble(
+        points: usize,
+        p10: Rows<'a, Complex64>,
+        masses2: Rows<'a, Complex64>,
+        rank: usize,
+        is_derivative: bool,
+    ) -> Result<Self, Error> {
+        let layout =
+            Layout::new(if is_derivative { Quantity::Derivative } else { Quantity::Coefficients }, 2, rank)?;
+        p10.check_length("p10", points, 1)?;
+        Self { layout, points, invariants: None, masses2, momenta: Rows::Same(&[]), p10: Some(p10) }
             .with_shapes_checked()
     }
 
@@ -129,6 +162,7 @@ impl<'a> Batch<'a> {
     fn check_values(&self, options: &Options) -> Result<(), Error> {
         let stop = AtomicBool::new(false);
         let mut watch = Watch::new(&stop, options.interrupt);
+        self.layout.check_powers(options.powers)?;
         options.check(self.points, || watch.after_check())?;
         self.masses2
             .check_each(self.points, self.layout.propagators(), Error::check_masses, || watch.after_check())
@@ -147,7 +181,7 @@ impl Job for Batch<'_> {
     fn points_in_lanes(&self, options: &Options) -> Option<usize> {
         match in_lockstep(&self.layout, options) {
             true => Some(Loops::points_at_once(&self.layout)),
-            false => Schedule::events_at_once(schedule(&self.layout)),
+            false => Schedule::events_at_once(schedule(&self.layout, options)),
         }
     }
 
@@ -161,16 +195,28 @@ impl Job for Batch<'_> {
     ) -> Result<Summary, Error> {
         let Workspace { engine, room, derived, event, .. } = workspace;
         let layout = &self.layout;
-        let mut source = Source {
-            layout,
-            options,
-            given: self
+        room.imaginary_parts.clear();
+        let given = match self.p10 {
+            Some(rows) => {
+                let p10 = rows.block(points.clone(), 1, &mut room.p10);
+                room.invariants.clear();
+                room.invariants.extend((0..points.len()).map(|k| p10.row(k)[0].re));
+                room.imaginary_parts.extend((0..points.len()).map(|k| p10.row(k)[0].im));
+                Some(Rows::Each(&room.invariants).block(0..points.len(), 1, &mut room.spare))
+            }
+            None => self
                 .invariants
                 .map(|rows| rows.block(points.clone(), layout.invariants(), &mut room.invariants)),
+        };
+        let mut source = Source {
+            imaginary_parts: &room.imaginary_parts,
+            layout,
+            options,
+            given,
             masses2: self.masses2.block(points.clone(), layout.propagators(), &mut room.masses2),
             momenta: self.momenta.block(points.clone(), self.offsets(), &mut room.momenta),
             mu2: options.scales().block(points.clone(), 1, &mut room.mu2),
-            schedule: if in_lockstep(layout, options) { &[] } else { schedule(layout) },
+            schedule: if in_lockstep(layout, options) { &[] } else { schedule(layout, options) },
             first: points.start,
             count: points.len(),
             near_miss: None,
@@ -187,16 +233,20 @@ impl Job for Batch<'_> {
 
 #[inline(always)]
 pub(super) fn in_lockstep(layout: &Layout, options: &Options) -> bool {
-    Loops::are_small(layout) && options.settings.small_masses2.is_empty()
+    Loops::are_small(layout) && options.settings.small_masses2.is_empty() && raised(options.powers).is_empty()
 }
 
 /// That of one integral whose slots are in the public order, if it is an ordinary one.
-fn schedule(layout: &Layout) -> &'static [Schedule] {
+fn schedule(layout: &Layout, options: &Options) -> &'static [Schedule] {
     static SCHEDULES: [[[Lazy<Vec<Schedule>>; Request::MAX_RANK + 1]; MAX_POINTS]; 2] =
         [const { [const { [const { Lazy::new() }; _] }; _] }; _];
     let (n, rank, is_tensor) = (layout.propagators(), layout.rank(), layout.quantity() == Quantity::Tensor);
     let known = SCHEDULES[usize::from(is_tensor)][n - 1].get(rank);
-    let Some(known) = known.filter(|_| layout.quantity() != Quantity::Derivative) else { return &[] };
+    let Some(known) =
+        known.filter(|_| layout.quantity() != Quantity::Derivative && raised(options.powers).is_empty())
+    else {
+        return &[];
+    };
     known.get(|| {
         let (slots, offsets) = (Vec::from_iter(0..MAX_EDGES), Vec::from_iter((0..n - 1).map(|k| (k, 1.0))));
         let (invariants, masses) = (&slots[..layout.invariants()], &slots[..n]);
@@ -211,6 +261,7 @@ struct Source<'a> {
     layout: &'a Layout,
     options: &'a Options<'a>,
     given: Option<Block<'a, f64>>,
+    imaginary_parts: &'a [f64],
     masses2: Block<'a, Complex64>,
     momenta: Block<'a, Momentum>,
     mu2: Block<'a, f64>,
@@ -241,6 +292,15 @@ impl Points for Source<'_> {
         &[]
     }
 
+    fn powers(&self, _: usize) -> &[usize] {
+        raised(self.options.powers)
+    }
+
+    #[inline(always)]
+    fn imaginary_parts(&self) -> &[f64] {
+        self.imaginary_parts
+    }
+
     fn turn(&self, _: usize) -> usize {
         0
     }
@@ -265,7 +325,10 @@ impl Points for Source<'_> {
         };
         self.row = k;
         if let Some(given) = self.given {
-            if self.near_miss.is_none_or(|first| point < first.point) && near_miss::can_occur(self.layout) {
+            if self.near_miss.is_none_or(|first| point < first.point)
+                && near_miss::can_occur(self.layout)
+                && self.imaginary_parts.get(k).is_none_or(|&im| im == 0.0)
+            {
                 self.near_miss = near_miss::find(point, given.row(k), masses2, options).or(self.near_miss);
             }
             if !self.momenta.row(k).is_empty() {

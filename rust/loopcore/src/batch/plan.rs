@@ -9,7 +9,7 @@ use super::chunk::{Chunk, Points};
 use super::program::{Diagram, Event, Program, Schedules};
 use super::threads::{self, Job, Watch};
 use super::workspace::Workspace;
-use crate::api::{Block, Buffers, Error, Layout, Options, Quantity, Results, Rows, Summary};
+use crate::api::{Block, Buffers, Error, Layout, Options, Quantity, Results, Rows, Summary, raised};
 use crate::kinematics::{
     Agreement, Derived, ExactMomentum, Graph, LoopMomenta, MAX_LEGS, MAX_POINTS, Momentum, NodeId,
     largest_component, length, reach,
@@ -76,8 +76,19 @@ impl Plan {
         masses2: &[Complex64],
         rank: usize,
     ) -> Result<usize, Error> {
+        self.add_with_powers(vertices, masses2, rank, &[])
+    }
+
+    /// Like [`Plan::add`], with a power for each propagator as in [`Options::powers`].
+    pub fn add_with_powers(
+        &mut self,
+        vertices: &[impl AsRef<[usize]>],
+        masses2: &[Complex64],
+        rank: usize,
+        powers: &[usize],
+    ) -> Result<usize, Error> {
         Error::check_length("masses2", vertices.len(), masses2.len())?;
-        Layout::new(Quantity::Coefficients, masses2.len(), rank)?;
+        Layout::new(Quantity::Coefficients, masses2.len(), rank)?.check_powers(powers)?;
         Error::check_masses(None, masses2)?;
         if let Some(index) = masses2.iter().position(|mass2| !mass2.is_finite()) {
             return Err(Error::NotFinite { argument: "masses2", index });
@@ -91,7 +102,12 @@ impl Plan {
         }
         let vertices =
             vertices.iter().map(|vertex| vertex.as_ref().iter().map(|&leg| 1 << leg).sum()).collect();
-        self.diagrams.push(Diagram { vertices, masses2: masses2.to_vec(), rank });
+        self.diagrams.push(Diagram {
+            vertices,
+            masses2: masses2.to_vec(),
+            rank,
+            powers: raised(powers).to_vec(),
+        });
         self.program = Lazy::new();
         Ok(self.diagrams.len() - 1)
     }
@@ -124,6 +140,9 @@ impl Plan {
     pub fn check(&self, events: usize, momenta: Rows<[f64; 4]>, options: &Options) -> Result<(), Error> {
         let stop = AtomicBool::new(false);
         let mut watch = Watch::new(&stop, options.interrupt);
+        if !options.powers.is_empty() {
+            return Err(Error::NoPowers { of: "a whole plan, whose integrals get them when they are added" });
+        }
         options.check(events, || watch.after_check())?;
         momenta.check_length("momenta", events, self.legs())?;
         momenta.check_each(
@@ -278,6 +297,10 @@ impl Points for Source<'_> {
 
     fn unscheduled(&self) -> &[usize] {
         &self.events.schedules.1
+    }
+
+    fn powers(&self, integral: usize) -> &[usize] {
+        &self.events.plan.diagrams[integral].powers
     }
 
     fn turn(&self, integral: usize) -> usize {

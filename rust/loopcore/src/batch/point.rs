@@ -45,6 +45,7 @@ pub fn scalar(invariants: &[f64], masses2: &[Complex64], options: &Options) -> R
     let layout = Layout::new(Quantity::Coefficients, masses2.len(), 0)?;
     Error::check_length("invariants", layout.invariants(), invariants.len())?;
     Error::check_masses(None, masses2)?;
+    layout.check_powers(options.powers)?;
     options.check(1, || Ok(()))?;
 
     let (settings, n) = (&options.settings, masses2.len());

@@ -8,8 +8,8 @@ use num_complex::Complex64;
 
 use crate::api::Options;
 use crate::kinematics::{
-    Derived, ExactMomentum, Graph, Momentum, NodeId, ROUNDED, largest_component, length, nearest, pairs,
-    project, reach, shell, square_of_moved,
+    Derived, ExactMomentum, Graph, Momentum, NodeId, ROUNDED, at_threshold, largest_component, length,
+    nearest, pairs, project, reach, shell, square_of_moved,
 };
 use crate::lazy::Lazy;
 use crate::number::accelerated;
@@ -24,6 +24,8 @@ pub(super) struct Diagram {
     pub vertices: Vec<Legs>,
     pub masses2: Vec<Complex64>,
     pub rank: usize,
+    /// Empty if all are 1.
+    pub powers: Vec<usize>,
 }
 
 /// The schedules of the ordinary integrals, and the indices of the others.
@@ -36,6 +38,7 @@ pub(super) struct Step {
     pub integral: usize,
     pub node: NodeId,
     rank: usize,
+    is_raised: bool,
     /// Each `p_k` is one of an event's sums of legs, with a sign.
     pub offsets: Vec<(usize, f64)>,
     masses: Vec<usize>,
@@ -113,9 +116,15 @@ impl Program {
         // request for it is therefore the highest, and it is computed once.
         let mut order = Vec::from_iter(0..diagrams.len());
         order.sort_by_cached_key(|&integral| {
-            let Diagram { vertices, masses2, rank } = &diagrams[integral];
+            let Diagram { vertices, masses2, rank, powers } = &diagrams[integral];
             let n = vertices.len();
-            (n as isize - *rank as isize, Reverse(n), vertices, Vec::from_iter(masses2.iter().map(mass_bits)))
+            (
+                n as isize - *rank as isize,
+                Reverse(n),
+                vertices,
+                Vec::from_iter(masses2.iter().map(mass_bits)),
+                powers,
+            )
         });
 
         // A set of legs and its complement carry opposite momenta. The smaller has less rounding error.
@@ -129,7 +138,7 @@ impl Program {
         let mut steps = Vec::with_capacity(diagrams.len());
         let mut turns = vec![0; diagrams.len()];
         for integral in order {
-            let &Diagram { ref vertices, ref masses2, rank } = &diagrams[integral];
+            let &Diagram { ref vertices, ref masses2, rank, ref powers } = &diagrams[integral];
             turns[integral] = steps.len();
             let before = |k: usize| vertices[..k].iter().fold(0, |set, vertex| set | vertex);
             let invariant_slots = Vec::from_iter(pairs(vertices.len()).map(|(i, j)| {
@@ -150,6 +159,7 @@ impl Program {
                 integral,
                 node,
                 rank,
+                is_raised: !powers.is_empty(),
                 offsets,
                 masses: mass_slots,
                 invariants: invariant_slots,
@@ -171,18 +181,23 @@ impl Program {
     pub fn schedules(&self, is_tensor: bool) -> &Schedules {
         self.schedules[usize::from(is_tensor)].get(|| {
             let mut builder = Builder::default();
-            for Step { integral, rank, offsets, masses, invariants, .. } in &self.steps {
+            for Step { integral, rank, offsets, masses, invariants, .. } in
+                self.steps.iter().filter(|step| !step.is_raised)
+            {
                 let offsets = is_tensor.then_some(&offsets[..]);
                 builder.add(&Request { index: *integral, invariants, masses, rank: *rank, offsets });
             }
-            builder.finish()
+            let (schedules, mut others) = builder.finish();
+            others.extend(self.steps.iter().filter(|step| step.is_raised).map(|step| step.integral));
+            (schedules, others)
         })
     }
 
     /// Moves one event onto exact kinematics, and fills in its sums of legs and its invariants.
     ///
     /// The square of a sum that is zero or the mass of a leg up to rounding, as in forward
-    /// scattering or next to a leg without momentum, is set to that value.
+    /// scattering or next to a leg without momentum, is set to that value. So is that of two legs at
+    /// their threshold.
     pub fn load(
         &self,
         leg_masses2: &[f64],
@@ -220,7 +235,12 @@ impl Program {
                             let square = square_of_moved(&exact_sums[sum], scale);
                             let reach = reach(length(&sums[sum]), ROUNDED * scale);
                             let special = nearest(square.0, reach, leg_masses2.iter().copied().chain([0.0]));
-                            special.map_or(square, |special| (special, 0.0))
+                            let set = self.sums[sum];
+                            let ends =
+                                [set.trailing_zeros(), set.ilog2()].map(|leg| leg_masses2[leg as usize]);
+                            let threshold =
+                                || at_threshold(square, ends, reach).filter(|_| set.count_ones() == 2);
+                            special.map(|special| (special, 0.0)).or_else(threshold).unwrap_or(square)
                         }
                     });
                 }

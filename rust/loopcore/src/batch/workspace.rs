@@ -21,6 +21,9 @@ pub(super) struct Room {
     pub masses2: Vec<Complex64>,
     pub momenta: Vec<Momentum>,
     pub mu2: Vec<f64>,
+    pub p10: Vec<Complex64>,
+    pub imaginary_parts: Vec<f64>,
+    pub spare: Vec<f64>,
 }
 
 /// Memory that one point after the other reuses. No result depends on what it held before.
@@ -111,6 +114,7 @@ impl Engine {
         layout: &Layout,
         mu2: f64,
         (offsets, agreement): (&[Momentum], Agreement),
+        powers: &[usize],
         is_solved: bool,
         watch: &Watch,
         out: Buffers,
@@ -123,7 +127,8 @@ impl Engine {
         }
         let momenta = (layout.quantity() == Quantity::Tensor).then_some(offsets);
         let is_derivative = layout.quantity() == Quantity::Derivative;
-        let integral = Integral { graph, node, rank, mu2, momenta, agreement, is_derivative, is_solved };
+        let integral =
+            Integral { graph, node, rank, mu2, momenta, powers, agreement, is_derivative, is_solved };
         let report = self.solver.evaluate(&integral, &|| watch.must_stop(), point.output());
         let origin = Origin { method: report.method, precision: report.precision };
         if let Some(slot) = point.origin.first_mut() {

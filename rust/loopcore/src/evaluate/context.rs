@@ -24,6 +24,8 @@ pub(super) struct Context<'a> {
     /// Whether the derivative of a bubble is wanted in its place.
     pub is_derivative: bool,
     pub is_tensor: bool,
+    /// Whether another way is waiting, for which most of the budget has to be saved.
+    pub has_alternative: bool,
 }
 
 impl Context<'_> {

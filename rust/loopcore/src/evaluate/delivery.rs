@@ -5,8 +5,12 @@ use super::engine::Engine;
 use super::output::{Request, write, write_scalar};
 use super::solution::Solution;
 use super::solve::solve;
+use super::solver::NO_DIGITS;
+use super::special::deliver_special;
 use super::{Method, Precision, Report};
-use crate::kinematics::{Agreement, Graph, MAX_POINTS, Offsets, mismatch, reconcile};
+use crate::kinematics::{
+    Agreement, Graph, MAX_POINTS, Offsets, has_exact_relation, has_relation, lift, mismatch, pairs, reconcile,
+};
 use crate::memory;
 use crate::number::{Cx, Real, fast};
 use crate::output::{MARGIN, Output};
@@ -14,7 +18,7 @@ use crate::reduction::{Entry, Extent, Layout, Table, uv};
 use crate::rescue::{Demand, cost};
 
 /// The momenta in the event's units.
-fn offsets<T: Real>(cx: &Context, momenta: &[[f64; 4]]) -> Offsets<T> {
+pub(super) fn offsets<T: Real>(cx: &Context, momenta: &[[f64; 4]]) -> Offsets<T> {
     let mut offsets = [[T::ZERO; 4]; MAX_POINTS];
     for (offset, momentum) in offsets[1..].iter_mut().zip(momenta) {
         *offset = momentum.map(|x| T::from_f64(x).times(cx.input.per_unit()));
@@ -22,7 +26,56 @@ fn offsets<T: Real>(cx: &Context, momenta: &[[f64; 4]]) -> Offsets<T> {
     offsets
 }
 
+/// Writes an integral by the ordinary methods or by recurrence, whichever suits it, or else both.
 pub(super) fn deliver<T: Real>(
+    engine: &mut Engine<T>,
+    cx: &Context,
+    request: &Request,
+    out: &mut Output,
+) -> Report {
+    let special = |engine: &mut Engine<T>, out: &mut Output| deliver_special(engine, cx, request, out);
+    let ordinary = |engine: &mut Engine<T>, out: &mut Output| deliver_ordinary(engine, cx, request, out);
+    let n = cx.graph.node(request.id).n;
+    if !request.powers.is_empty() {
+        return special(engine, out);
+    }
+    if n <= 2 || cx.forced.is_some() {
+        return ordinary(engine, out);
+    }
+    engine.enter(cx, request.id);
+    let lp = engine.view(cx, request.id);
+    let (is_power_divergent, has_small_scales) = (lp.is_power_divergent(), lp.scales().1 > 0.0);
+    // The expansions in small momenta end at once on massive triangles and boxes at rest.
+    let is_at_rest = n <= 4 && pairs(n).all(|(i, j)| lp.edge(i, j).p.is_zero() && !lp.mass(i).is_zero());
+    let worst = |out: &Output| out.error.iter().fold(0.0, |worst, &error| error.max(worst));
+    if is_power_divergent || (!has_small_scales && !is_at_rest && has_relation(lp)) {
+        let has_alternative = !is_power_divergent && (n <= 4 || !has_exact_relation(lp));
+        let report = deliver_special(engine, &Context { has_alternative, ..*cx }, request, out);
+        let is_settled = worst(out) <= request.tolerance || !has_alternative || cx.is_spent();
+        return if is_settled { report } else { try_another_way(engine, report, out, ordinary) };
+    }
+    let report = ordinary(engine, out);
+    // A relation may show only among some of many lines, or be hidden by small masses.
+    let is_settled = worst(out) < NO_DIGITS || (n <= 4 && !has_small_scales) || cx.is_spent();
+    if is_settled { report } else { try_another_way(engine, report, out, special) }
+}
+
+/// Keeps the better of the written result and of what `other` writes.
+pub(super) fn try_another_way<T: Real>(
+    engine: &mut Engine<T>,
+    report: Report,
+    out: &mut Output,
+    other: impl FnOnce(&mut Engine<T>, &mut Output) -> Report,
+) -> Report {
+    let mut kept = std::mem::take(&mut engine.kept);
+    kept.take_from(out);
+    let second = memory::with_stack(memory::DEEP, || other(engine, out));
+    let report = if kept.restore_if_better(out) { report } else { second };
+    engine.kept = kept;
+    report
+}
+
+fn deliver_ordinary<T: Real>(
     engine: &mut Engine<T>,
     cx: &Context,
     request: &Request,
@@ -43,12 +96,7 @@ pub(super) fn deliver<T: Real>(
     if !needs_digits || !cx.may_widen || Engine::<T>::IS_WIDE || cx.is_spent() {
         return report;
     }
-    let mut kept = std::mem::take(&mut engine.kept);
-    kept.take_from(out);
-    let wider = memory::with_stack(memory::DEEP, || deliver(engine.wider(), cx, request, out));
-    let report = if kept.restore_if_better(out) { report } else { wider };
-    engine.kept = kept;
-    report
+    try_another_way(engine, report, out, |engine, out| deliver_ordinary(engine.wider(), cx, request, out))
 }
 
 /// Beyond double precision, five points and more are computed for reconciled input.
@@ -67,6 +115,7 @@ fn attempt_tensor<T: Real>(
         return attempt(engine, cx, request, Some((&given, request.agreement.error_per_index())), out);
     }
     let mut moved = given;
+    lift(&mut moved[1..lp.n()]);
     cx.spend::<T>(cost::reconciliation(lp.n()));
     let Some(reconciled) = reconcile(lp, &mut moved) else {
         let mismatch = Agreement::PER_INDEX * mismatch(lp, &given);

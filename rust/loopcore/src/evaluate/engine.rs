@@ -6,6 +6,7 @@ use super::budget::Peak;
 use super::context::Context;
 use super::kept::Kept;
 use super::memo::Memo;
+use super::special::Special;
 use crate::kinematics::{Graph, Loop, NodeId, Point};
 use crate::memory;
 use crate::number::Real;
@@ -38,6 +39,7 @@ pub(super) struct Engine<T: Real> {
     pub next: NextRung,
     /// For a loop whose input has been moved to be consistent.
     pub twin: Option<Box<Engine<T>>>,
+    pub special: Option<Box<Special<T>>>,
     pub places: Vec<u16>,
     pub assembler: Assembler<T>,
     pub writer: Writer<T>,
@@ -63,6 +65,7 @@ impl<T: Real> Engine<T> {
             peak: Peak::default(),
             next: NextRung::default(),
             twin: None,
+            special: None,
             places: Vec::new(),
             assembler: Assembler::new(),
             writer: Writer::new(),
@@ -81,6 +84,7 @@ impl<T: Real> Engine<T> {
     pub fn held_bytes(&self) -> usize {
         self.tables.held_bytes()
             + self.next.held_bytes::<T>()
+            + self.special.as_ref().map_or(0, |special| special.held_bytes())
             + self.twin.as_ref().map_or(0, |twin| twin.held_bytes())
     }
 

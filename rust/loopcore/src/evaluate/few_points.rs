@@ -7,7 +7,7 @@ use super::solution::{Best, Solution};
 use crate::kinematics::{Edge, Logged, Loop, NodeId};
 use crate::number::{Fork, Real, fast};
 use crate::reduction::bubble::{self, Bubble};
-use crate::reduction::{Extent, Layout, Table, derivative};
+use crate::reduction::{Extent, Layout, Table, continued, derivative};
 use crate::rescue::{Demand, cost};
 
 /// Tadpoles, bubbles and their derivatives as results in their own right.
@@ -28,23 +28,35 @@ pub(super) fn few_points<T: Real>(
     } else if cx.is_derivative {
         let source = [bubble(engine, cx, id, extent)];
         let lp = engine.point.view(cx.graph, node);
-        let small = small_bubble(lp);
-        let bubble = small
+        let (small, complex) = (small_bubble(lp), complex_edge(cx, lp));
+        let real = small
             .as_ref()
             .map_or(Bubble::new(lp, 0, 1), |(edge, [m0, m1])| Bubble { masses: [m0, m1], edge });
+        let bubble = complex.as_ref().map_or(real, |edge| Bubble { edge, ..Bubble::new(lp, 0, 1) });
         let table = engine.tables.allocate(
             layout.len(extent),
             extent,
             usize::from(derivative::is_soft(bubble)),
             true,
         );
-        derivative::fill(lp, bubble, engine.tables.step(layout, table, &source));
+        let moments =
+            if complex.is_some() { continued::inverse_moments } else { derivative::inverse_moments };
+        derivative::fill(lp, bubble, moments, engine.tables.step(layout, table, &source));
+        if derivative::is_at_threshold(bubble) {
+            let solution = Solution::measured(&engine.tables, 2, table, demand, Method::ClosedForm);
+            best.offer(Solution { is_final: true, ..solution });
+            return;
+        }
         table.with_metric_poles()
     } else {
         bubble(engine, cx, id, extent)
     };
     // The recursion in n can lose a bit per rank; the derivative anything, near a threshold.
-    let loss = if cx.is_derivative { f64::INFINITY } else { (10u64 << extent.top().min(60)) as f64 };
+    let loss = if cx.is_derivative || cx.input.imaginary != 0.0 {
+        f64::INFINITY
+    } else {
+        (10u64 << extent.top().min(60)) as f64
+    };
     best.offer(Solution::trusted(&engine.tables, cx, node.n, table, demand, Method::ClosedForm, loss));
 }
 
@@ -53,6 +65,7 @@ pub(super) fn few_points<T: Real>(
 pub(super) fn bubble<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, extent: Extent) -> Table {
     match engine.memo.table_of(id) {
         Some(table) if table.extent() >= extent => table,
+        _ if cx.input.imaginary != 0.0 => complex_bubble(engine, cx, id, extent),
         _ => new_bubble(engine, cx, id, extent),
     }
 }
@@ -69,6 +82,24 @@ fn new_bubble<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, extent:
         cx.spend::<T>(cost::bubble::<T>(extent));
         table
     })
+}
+
+#[inline(never)]
+fn complex_bubble<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, extent: Extent) -> Table {
+    let (layout, lp) = (Layout::of(1), engine.point.view(cx.graph, cx.graph.node(id)));
+    let (real, im) = (Bubble::new(lp, 0, 1), cx.input.reduced(cx.input.imaginary));
+    let table = engine.tables.allocate(layout.len(extent), extent, 0, true);
+    let bubble = Bubble { edge: &continued::edge(real, im), ..real };
+    continued::fill(bubble, im, &mut engine.tables.step(layout, table, &[]));
+    engine.memo.remember_table(id, table);
+    cx.spend::<T>(2.0 * cost::bubble::<T>(extent));
+    table
+}
+
+/// The edge of a bubble, if its invariant is complex.
+fn complex_edge<T: Real>(cx: &Context, lp: Loop<T>) -> Option<Edge<T>> {
+    (cx.input.imaginary != 0.0)
+        .then(|| continued::edge(Bubble::new(lp, 0, 1), cx.input.reduced(cx.input.imaginary)))
 }
 
 /// The edge and masses of a bubble that has only infinitesimal scales.

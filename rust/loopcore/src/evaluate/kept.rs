@@ -29,7 +29,10 @@ impl Kept {
     /// stays away: the new one may have found that the integral does not exist.
     pub fn restore_if_better(&self, out: &mut Output) -> bool {
         let worst = |errors: &[f64]| errors.iter().fold(0.0, |worst, &error| error.max(worst));
-        let is_better = worst(&self.error) < worst(out.error).min(super::solver::NO_DIGITS);
+        let safe_ranks =
+            |errors: &[f64]| errors.iter().filter(|&&error| error < super::solver::NO_DIGITS).count();
+        let (kept, new) = (safe_ranks(&self.error), safe_ranks(out.error));
+        let is_better = kept > new || (kept == self.error.len() && worst(&self.error) < worst(out.error));
         if is_better {
             for (kept, part) in self.parts.iter().zip([&mut *out.finite, out.uv, out.ir1, out.ir2]) {
                 part.copy_from_slice(kept);

@@ -10,7 +10,7 @@ use crate::kinematics::{Cayley, Gram, Loop, NodeId, Products};
 use crate::number::{Cx, Real, fast};
 use crate::reduction::expansion::{self, Convergence, Expansion, Goal};
 use crate::reduction::quadrature::Quadrature;
-use crate::reduction::{Entry, Extent, Layout, Table, Tables, one_scale, pv, seminumerical, soft, uv};
+use crate::reduction::{Entry, Extent, Layout, Table, Tables, pv, seminumerical, soft, uv};
 use crate::rescue::cost::{self, expansion_cost};
 use crate::rescue::{self, Attempts, Demand, Forecast, Plan};
 use crate::scalar::{Ball, Laurent, pole_order};
@@ -48,6 +48,10 @@ pub(super) fn triangle_or_box<T: Real, const D: usize>(
     best: &mut Best,
 ) {
     let forced = cx.forced_method(D + 1);
+    if engine.view(cx, id).is_power_divergent() {
+        best.offer(Solution::unknown(&mut engine.tables, D + 1, demand, forced.unwrap_or(Method::Pv)));
+        return;
+    }
     if forced.is_none()
         && closed_form::<T, D>(engine, cx, id, demand).is_some_and(|solution| best.offer(solution))
     {
@@ -127,11 +131,6 @@ impl<T: Real, const D: usize> Attempts<T, D> for Trial<'_, T> {
         let task = Task { cx: self.cx, id: self.id, demand: self.demand, gram };
         seminumerical(self.engine, &task, cayley).is_some_and(|solution| self.best.offer(solution))
     }
-
-    fn power_divergent(&mut self, gram: &Gram<T, D>) -> bool {
-        let task = Task { cx: self.cx, id: self.id, demand: self.demand, gram };
-        power_divergent(self.engine, &task).map(|solution| self.best.solution = Some(solution)).is_some()
-    }
 }
 
 #[inline(never)]
@@ -143,7 +142,6 @@ fn forced_method<T: Real, const D: usize>(
 ) -> Solution {
     let &Task { cx, id, demand, gram } = task;
     let attempt = match Expansion::ALL.into_iter().find(|&kind| Method::of(kind) == method) {
-        _ if engine.view(cx, id).is_power_divergent() => None,
         Some(kind) => Forecast::new(gram, cayley)
             .plan(kind, demand)
             .map(|plan| expand(engine, task, cayley, plan, f64::INFINITY)),
@@ -201,22 +199,6 @@ fn soft_triangle<T: Real>(
     soft::fill(engine.point.view(cx.graph, node), line, &scalar, engine.tables.step(layout, table, &source));
     engine.tables.release_after(table);
     Solution::measured(&engine.tables, 3, table, demand, Method::ClosedForm)
-}
-
-/// What is left for an integral that diverges like a power: one triangle has a customary value.
-fn power_divergent<T: Real, const D: usize>(engine: &mut Engine<T>, task: &Task<T, D>) -> Option<Solution> {
-    let &Task { cx, id, demand, gram } = task;
-    let lp = engine.view(cx, id);
-    if !lp.is_power_divergent() {
-        return None;
-    }
-    let Some(line) = one_scale::massive_line(lp).filter(|_| D == 2) else {
-        return Some(Solution::unknown(&mut engine.tables, D + 1, demand, Method::ClosedForm));
-    };
-    let mass = *lp.mass(line);
-    let table = table_with_uv(&mut engine.tables, &gram.products, demand.extent, demand.extent, 1);
-    one_scale::fill(&mass, line, engine.tables.step(Layout::of(D), table, &[]));
-    Some(Solution::measured(&engine.tables, D + 1, table, demand, Method::ClosedForm))
 }
 
 /// A new table of `extent` with room for `capacity`, whose ultraviolet pole is filled that far.

@@ -16,6 +16,7 @@ mod settings;
 mod solution;
 mod solve;
 mod solver;
+mod special;
 
 pub use settings::{Method, Precision};
 pub(crate) use settings::{Report, Settings};

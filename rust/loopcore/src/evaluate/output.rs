@@ -16,6 +16,8 @@ pub(super) struct Request<'a> {
     pub mu2: f64,
     /// Given for tensor components.
     pub momenta: Option<&'a [[f64; 4]]>,
+    /// Empty if all are 1.
+    pub powers: &'a [usize],
     pub agreement: Agreement,
     pub tolerance: f64,
 }

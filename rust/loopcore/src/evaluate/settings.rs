@@ -31,6 +31,8 @@ pub enum Method {
     ClosedForm,
     /// Reported only: the reduction of five and more points by the inverse Cayley matrix.
     Cayley,
+    /// Reported only: integration by parts, for raised powers, dependent propagators and power divergences.
+    Recurrence,
 }
 
 impl Method {
@@ -47,6 +49,7 @@ impl Method {
         Self::SmallMomentaMasses,
         Self::ClosedForm,
         Self::Cayley,
+        Self::Recurrence,
     ];
 
     /// The name in Python, such as `"gram_cayley"`.
@@ -63,6 +66,7 @@ impl Method {
             Self::SmallMomentaMasses => "small_momenta_masses",
             Self::ClosedForm => "closed_form",
             Self::Cayley => "cayley",
+            Self::Recurrence => "recurrence",
         }
     }
 

@@ -31,6 +31,8 @@ pub(crate) struct Integral<'a> {
     pub mu2: f64,
     /// The offsets, if tensor components are wanted.
     pub momenta: Option<&'a [Momentum]>,
+    /// Empty if all are 1.
+    pub powers: &'a [usize],
     pub agreement: Agreement,
     /// Whether the derivatives of a bubble's coefficients are wanted.
     pub is_derivative: bool,
@@ -126,6 +128,11 @@ impl Solver {
         }
     }
 
+    /// Gives the invariant of the loaded bubble an imaginary part.
+    pub fn make_complex(&mut self, p10: Complex64, masses2: &[Complex64]) {
+        self.input.make_complex(p10, masses2);
+    }
+
     /// Gives back the memory that a hard point has taken.
     #[inline(always)]
     pub fn shrink(&mut self) {
@@ -147,7 +154,10 @@ impl Solver {
         }
         let mut report = self.run_systems(integral, must_stop, &mut out);
         self.has_grown |= self.auto.budget.bytes() + self.checked.budget.bytes() > KEPT_BYTES / 16;
-        if out.error[0] == f64::INFINITY {
+        // At a threshold, the derivatives with a pair `00` outlive the others.
+        let is_partial =
+            integral.is_derivative && report.method == Method::ClosedForm && out.finite[0].is_nan();
+        if out.error[0] == f64::INFINITY && !is_partial {
             out.fill_nan();
         }
         let mut rounding = 0.0;
@@ -175,8 +185,9 @@ impl Solver {
     }
 
     fn run_systems(&mut self, integral: &Integral, must_stop: &dyn Fn() -> bool, out: &mut Output) -> Report {
-        let &Integral { graph, node: id, rank, mu2, momenta, agreement, is_derivative, is_solved } = integral;
-        let request = Request { id, rank, mu2, momenta, agreement, tolerance: self.tolerance };
+        let &Integral { graph, node: id, rank, mu2, momenta, powers, agreement, is_derivative, is_solved } =
+            integral;
+        let request = Request { id, rank, mu2, momenta, powers, agreement, tolerance: self.tolerance };
         let n = graph.node(id).n;
         let cx = Context {
             graph,
@@ -190,6 +201,7 @@ impl Solver {
             forced: (self.method.is_single() && (n == 3 || n == 4)).then_some((n, self.method)),
             is_derivative,
             is_tensor: momenta.is_some(),
+            has_alternative: false,
         };
         let report = Report { method: Method::ClosedForm, precision: self.precision.max(Precision::Double) };
         let in_range = self.input.span.is_native();
@@ -203,9 +215,12 @@ impl Solver {
             out.fill_nan();
             return report;
         }
-        if n > 2 && self.input.is_scaleless(graph.node(id)) {
+        if n > 2 && powers.is_empty() && self.input.is_scaleless(graph.node(id)) {
             deliver_scaleless(&mut self.auto.engine, &cx, &request, out);
             return report;
+        }
+        if self.input.imaginary != 0.0 && !is_solved {
+            out.clear_poles();
         }
         let start = match (in_range, self.input.uses_low_words) {
             (false, _) => Precision::Wide,

@@ -18,6 +18,8 @@ pub(crate) struct Input {
     pub low_words: Vec<f64>,
     /// Whether the event is evaluated with them, which takes more than double precision.
     pub uses_low_words: bool,
+    /// The imaginary part of the invariant of a bubble.
+    pub imaginary: f64,
     pub span: Span,
     pub unit: Unit,
 }
@@ -29,7 +31,7 @@ impl Input {
         self.masses.clear();
         self.masses.extend(masses.iter().copied());
         self.low_words.clear();
-        self.uses_low_words = false;
+        (self.uses_low_words, self.imaginary) = (false, 0.0);
         self.small_invariants.clear();
         self.small_masses.clear();
         if !small.is_empty() {
@@ -39,6 +41,14 @@ impl Input {
                 .extend(self.masses.iter_mut().map(|m| if m.im == 0.0 { take(&mut m.re) } else { 0.0 }));
         }
         self.span = Span::of(invariants, masses);
+        self.unit = self.span.unit();
+    }
+
+    /// Gives the only invariant of the loaded bubble an imaginary part. It is then not infinitesimal.
+    pub fn make_complex(&mut self, p: Complex64, masses: &[Complex64]) {
+        (self.invariants[0], self.imaginary) = (p.re, p.im);
+        self.small_invariants.fill(0.0);
+        self.span = Span::of(&[p.re, p.im], masses);
         self.unit = self.span.unit();
     }
 
@@ -62,7 +72,7 @@ impl Input {
 
     /// A squared quantity in the event's units. The factor itself could overflow, its root cannot.
     #[inline(always)]
-    pub(super) fn reduced<T: Real>(&self, x: f64) -> T {
+    pub fn reduced<T: Real>(&self, x: f64) -> T {
         T::from_f64(x).times(self.per_unit()).times(self.per_unit())
     }
 }

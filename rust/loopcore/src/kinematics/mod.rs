@@ -11,6 +11,7 @@ mod offsets;
 mod point;
 mod projection;
 mod reconcile;
+mod relation;
 mod resolution;
 pub(crate) mod rounding;
 mod scales;
@@ -23,12 +24,13 @@ pub(crate) use graph::{Alias, Graph, Node, NodeId};
 pub(crate) use input::Input;
 pub(crate) use inverse::CayleyInverse;
 pub(crate) use momenta::{
-    Derived, ExactMomentum, Momentum, ROUNDED, largest_component, length, nearest, reach,
+    Derived, ExactMomentum, Momentum, ROUNDED, at_threshold, largest_component, length, nearest, reach,
 };
 pub(crate) use offsets::{Agreement, LoopMomenta, Suspect};
 pub(crate) use point::{Loop, Point};
 pub(crate) use projection::{MAX_LEGS, project, shell, square_of_moved};
-pub(crate) use reconcile::{Offsets, ROUNDED_INPUT, mismatch, reconcile};
+pub(crate) use reconcile::{Offsets, PerEdge, ROUNDED_INPUT, lift, mismatch, reconcile};
+pub(crate) use relation::{Lines, Row, Structure, has_exact_relation, has_relation, structure};
 pub(crate) use resolution::Resolution;
 pub(crate) use scales::Scales;
 pub(crate) use span::{Span, Unit};

@@ -89,6 +89,17 @@ pub(crate) fn nearest(value: f64, reach: f64, candidates: impl IntoIterator<Item
     best
 }
 
+/// The threshold `(m₀ + m₁)²` of two squared masses with its low word, if a square is within `reach` of it.
+#[inline(always)]
+pub(crate) fn at_threshold((square, _): (f64, f64), [a, b]: [f64; 2], reach: f64) -> Option<(f64, f64)> {
+    if !(a > 0.0 && b > 0.0 && (square - a - b - 2.0 * (a * b).sqrt()).abs() <= reach + ROUNDED * square) {
+        return None;
+    }
+    let [a, b] = [a, b].map(Dd::from_f64);
+    let threshold = a + b + if a == b { a } else { (a * b).sqrt() }.times(2.0);
+    Some((threshold.to_f64(), (threshold - Dd::from_f64(threshold.to_f64())).to_f64()))
+}
+
 /// The invariants of one point that come from its momenta.
 #[derive(Debug, Default)]
 pub(crate) struct Derived {

@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 use num_complex::Complex64;
 
-use super::momenta::{ROUNDED, length, nearest, reach, step_for};
+use super::momenta::{ROUNDED, at_threshold, length, nearest, reach, step_for};
 use super::{
     Derived, ExactMomentum, MAX_POINTS, Momentum, Resolution, largest_component, pairs, project, shell,
     square_of_moved,
@@ -149,7 +149,38 @@ impl<'a> LoopMomenta<'a> {
             self.move_on_shell(special, out, offsets);
             mismatch = LoopMomenta { offsets, ..*self }.compare(out.invariants.iter().copied()).mismatch;
         }
+        if special.count_ones() > 1 && self.snap_coulomb_points(masses2, out) {
+            mismatch = LoopMomenta { offsets, ..*self }.compare(out.invariants.iter().copied()).mismatch;
+        }
         (Agreement { mismatch, contradiction: 0.0, is_suspect: suspect.is_some() }, suspect)
+    }
+
+    /// Puts two particles on their threshold if they are within the resolution of it, and on shell
+    /// next to a massless propagator. Says whether there are any.
+    fn snap_coulomb_points(&self, masses2: &[Complex64], out: &mut Derived) -> bool {
+        let (n, mut has_any) = (masses2.len(), false);
+        if !masses2.contains(&Complex64::ZERO)
+            || masses2.iter().filter(|m| m.re > 0.0 && m.im == 0.0).count() < 2
+        {
+            return false;
+        }
+        // For each line, the massless ones next to which it is on shell.
+        let mut soft = [0u16; MAX_POINTS];
+        for ((i, j), &p) in pairs(n).zip(&out.invariants) {
+            for (s, k) in [(i, j), (j, i)] {
+                soft[k] |= u16::from(masses2[s] == Complex64::ZERO && masses2[k] == p.into()) << s;
+            }
+        }
+        for (k, (i, j)) in pairs(n).enumerate().filter(|&(_, (i, j))| soft[i] & soft[j] != 0) {
+            let reach = reach(length(&self.between(i, j).rounded()), self.resolution.certain * self.scale);
+            let square = (out.invariants[k], out.low_words[k]);
+            if let Some(threshold) =
+                at_threshold(square, [masses2[i].re, masses2[j].re], reach).filter(|_| reach > 0.0)
+            {
+                ((out.invariants[k], out.low_words[k]), has_any) = (threshold, true);
+            }
+        }
+        has_any
     }
 
     /// Moves the legs whose invariants are `special`, and derives the others again.

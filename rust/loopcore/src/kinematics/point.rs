@@ -96,6 +96,23 @@ impl<T: Real> Point<T> {
         }
     }
 
+    /// Loads one loop into the slots of [`Graph::single`], with new invariants. Its infinitesimal
+    /// scales become ordinary ones, times a factor.
+    pub fn load_with_small_scales(&mut self, source: Loop<T>, invariants: &[T], factor: T) {
+        let n = source.n();
+        self.clear(Graph::single(n).0, n);
+        self.invariants.extend(invariants);
+        self.masses.extend((0..n).map(|i| converted(source.mass(i), |x| x)));
+        if source.has_small_masses() {
+            for (p, (i, j)) in self.invariants.iter_mut().zip(pairs(n)) {
+                *p = *p + source.small_invariant(i, j) * factor;
+            }
+            for (i, mass) in self.masses.iter_mut().enumerate() {
+                mass.value.re = mass.value.re + source.small_mass(i) * factor;
+            }
+        }
+    }
+
     /// Factorises the edges of a loop and takes all logarithms that are still missing in one go.
     pub fn prepare(&mut self, node: &Node) {
         fast!(T, {
@@ -181,6 +198,21 @@ impl<'a, T: Real> Loop<'a, T> {
     /// The infinitesimal value of a squared mass that counts as zero.
     pub fn small_mass(self, i: usize) -> T {
         self.point.small_masses.get(self.node.masses[i] as usize).copied().unwrap_or(T::ZERO)
+    }
+
+    /// The smallest ordinary scale of the loop and the largest infinitesimal one; zero if it has none.
+    pub fn scales(self) -> (f64, f64) {
+        let masses = (0..self.n()).map(|i| self.mass(i).value.size());
+        let hard = masses.chain(pairs(self.n()).map(|(i, j)| self.edge(i, j).p.size())).filter(|&x| x > 0.0);
+        let mut small = 0.0;
+        if self.has_small_masses() {
+            let invariants = pairs(self.n()).map(|(i, j)| self.small_invariant(i, j));
+            small = (0..self.n())
+                .map(|i| self.small_mass(i))
+                .chain(invariants)
+                .fold(0.0, |most, x| x.size().max(most));
+        }
+        (hard.reduce(f64::min).unwrap_or(0.0), small)
     }
 
     /// The most by which an invariant that counts as zero differs from it.

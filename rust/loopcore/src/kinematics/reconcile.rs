@@ -15,7 +15,7 @@ use crate::number::{Real, fast};
 /// The offsets of all propagators, the first of them zero.
 pub(crate) type Offsets<T> = [[T; 4]; MAX_POINTS];
 
-type PerEdge<V> = ArrayVec<V, MAX_EDGES>;
+pub(crate) type PerEdge<V> = ArrayVec<V, MAX_EDGES>;
 
 const METRIC: [f64; 4] = [1.0, -1.0, -1.0, -1.0];
 
@@ -57,7 +57,6 @@ pub(crate) fn reconcile<T: Real>(lp: Loop<T>, offsets: &mut Offsets<T>) -> Optio
         let weights = offsets.map(|offset| (largest(&offset) / energy).powi(2));
         // A tenth: the invariants take precedence over the momenta.
         let give = PerEdge::from_iter(distances.iter().map(|d| T::from_f64((0.1 * d / energy).powi(2))));
-        lift(&mut offsets[1..lp.n()]);
 
         let (mut invariants, mut steps) = (given.clone(), given.clone());
         let (mut gradients, mut normal, mut last) = (PerEdge::new(), Normal::new(), 0.0);
@@ -136,7 +135,7 @@ fn square<T: Real>(offsets: &Offsets<T>, (i, j): (usize, usize)) -> T {
 
 /// Takes an exactly planar event out of its plane, by less than a rounding. The shift is a hash of
 /// the momentum, so that equal offsets stay equal.
-fn lift<T: Real>(offsets: &mut [[T; 4]]) {
+pub(crate) fn lift<T: Real>(offsets: &mut [[T; 4]]) {
     for offset in offsets {
         let mix = |hash: u64, bits: u64| (hash ^ bits).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
         let mut hash = offset.iter().fold(0, |hash, x| mix(hash, (x.to_f64() + 0.0).to_bits()));

@@ -8,7 +8,7 @@ use crate::number::{Cx, Fork, Lanes, Mask, MaskOf, Number, Real, fast};
 use crate::scalar::Ball;
 
 /// Values for every power up to two beyond the highest rank.
-pub(super) type Moments<T> = ArrayVec<Ball<T>, 132>;
+pub(crate) type Moments<T> = ArrayVec<Ball<T>, 132>;
 
 /// An upward recursion may amplify its first error by this much before a series takes over.
 /// The wider precisions have digits to spare, and longer series.
@@ -181,7 +181,7 @@ pub(crate) fn fill<T: Number>(bubble: Bubble<T>, regulated: Bubble<T>, step: &mu
     fast!(T, {
         let rank = step.table.extent().full();
         logarithmic(regulated, rank, step, fork);
-        with_metric(bubble, rank, step);
+        with_metric(bubble, bubble.f(), rank, step);
     });
 }
 
@@ -206,7 +206,6 @@ fn from_moments<T: Number, const CAPACITY: usize>(
     step: &mut Step<T>,
     fork: &Fork,
 ) {
-    let table = step.table;
     let is_scaleless = fork.takes(bubble.is_scaleless());
     let [a1, b1, a2, b2, c] = bubble.factors(fork);
     let end = match (is_scaleless, fork.takes(bubble.edge.q.is_zero())) {
@@ -222,6 +221,13 @@ fn from_moments<T: Number, const CAPACITY: usize>(
         add_pole_moments([a1, b1], 1.0, moments, fork);
         add_pole_moments([a2, b2], 1.0, moments, fork);
     }
+    store_moments(moments, rank, step);
+}
+
+/// Fills the coefficients with `n = 0`, given `-a ∫ dx xᵃ⁻¹ ln F` for each `a`.
+#[inline(always)]
+pub(super) fn store_moments<T: Number>(moments: &[Ball<T>], rank: usize, step: &mut Step<T>) {
+    let table = step.table;
     for a in 0..rank + 1 {
         let (i, sum) = (place(0, a), &moments[a + 1]);
         let pole = Ball::rounded(Cx::real(alternating::<T>(a)));
@@ -237,12 +243,12 @@ fn from_moments<T: Number, const CAPACITY: usize>(
 
 /// Fills the rest: `2 (3 - 2ε + r) B[n + 1; a] = (-1)ᵃ A[n](m₁²) + 2m₀² B[n; a] + f B[n; a + 1]`.
 #[inline(always)]
-fn with_metric<T: Number>(bubble: Bubble<T>, rank: usize, step: &mut Step<T>) {
+pub(super) fn with_metric<T: Number>(bubble: Bubble<T>, f: Rounded<Cx<T>>, rank: usize, step: &mut Step<T>) {
     let table = step.table;
     if rank < 2 {
         return;
     }
-    let (mass, f) = (Rounded::of(bubble.masses[0].value.times(2.0)), bubble.f());
+    let mass = Rounded::of(bubble.masses[0].value.times(2.0));
     let mut tadpole = Tadpole::new(bubble.masses[1]);
     for n in 0..rank / 2 {
         if n > 0 {

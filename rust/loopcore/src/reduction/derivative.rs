@@ -7,7 +7,7 @@ use crate::number::{Cx, Fork, Lanes, Real, fast};
 use crate::scalar::Ball;
 
 /// `∫₀¹ dx xᵃ/F` for `a ≤ top`. The logarithm of a mass that vanishes is dropped.
-pub(super) fn inverse_moments<T: Real>(bubble: Bubble<T>, top: usize) -> Moments<T> {
+pub(crate) fn inverse_moments<T: Real>(bubble: Bubble<T>, top: usize) -> Moments<T> {
     fast!(T, {
         let [a1, b1, a2, b2, _] = bubble.factors(&Fork::default());
         let mut moments = Moments::from_iter(std::iter::repeat_n(Ball::ZERO, top + 1));
@@ -44,11 +44,21 @@ pub(crate) fn is_soft<T: Real>(bubble: Bubble<T>) -> bool {
     bubble.edge.q.is_zero()
 }
 
+/// Whether `F` has a double zero inside the interval, so that the derivatives without a pair `00` diverge.
+pub(crate) fn is_at_threshold<T: Real>(Bubble { masses, edge }: Bubble<T>) -> bool {
+    edge.s.is_zero() && (edge.y * masses[0].value.conj()).re.is_negative()
+}
+
 /// Fills the derivatives of `bubble`, the edge of `lp` or its infinitesimal version. The only
 /// source is the table of the bubble itself.
 ///
 /// `dB[0; a] = (-1)ᵃ ∫ dx xᵃ⁺¹(1 - x)/F` and `2 dB[n + 1; a] = B[n; a + 1] + B[n; a + 2]`.
-pub(crate) fn fill<T: Real>(lp: Loop<T>, bubble: Bubble<T>, mut step: Step<T>) {
+pub(crate) fn fill<T: Real>(
+    lp: Loop<T>,
+    bubble: Bubble<T>,
+    inverse_moments: fn(Bubble<T>, usize) -> Moments<T>,
+    mut step: Step<T>,
+) {
     let (layout, table) = (step.layout, step.table);
     let rank = table.extent().full();
     for (i, index) in layout.indices[..layout.len(table.extent())].iter().enumerate() {
@@ -66,7 +76,7 @@ pub(crate) fn fill<T: Real>(lp: Loop<T>, bubble: Bubble<T>, mut step: Step<T>) {
         }
         step.uv[i] = from(step.source_uv(0), table.uv_start());
     }
-    if bubble.is_scaleless() {
+    if is_soft(bubble) && bubble.masses.iter().all(|mass| mass.is_zero()) {
         return;
     }
     let moments = if is_soft(bubble) { Moments::new() } else { inverse_moments(bubble, rank + 2) };

@@ -6,6 +6,7 @@
 //! Denner and Dittmaier, hep-ph/0509141.
 
 pub(crate) mod bubble;
+pub(crate) mod continued;
 pub(crate) mod derivative;
 pub(crate) mod double_pole;
 mod entry;
@@ -14,12 +15,13 @@ mod gram;
 mod gram_cayley;
 pub(crate) mod hexagon;
 mod layout;
-pub(crate) mod one_scale;
 pub(crate) mod pentagon;
 pub(crate) mod pv;
 pub(crate) mod quadrature;
+pub(crate) mod recurrence;
 pub(crate) mod relabel;
 pub(crate) mod seminumerical;
+pub(crate) mod series;
 mod small_momenta;
 mod small_momenta_masses;
 pub(crate) mod soft;

@@ -61,6 +61,11 @@ impl Table {
         self.start(2)
     }
 
+    /// The same table, of which only so much counts.
+    pub fn with_extent(self, extent: Extent) -> Self {
+        Self(self.0 & !(0xfff << 48) | u64::from(extent.0) << 48)
+    }
+
     /// For the remains of a scaleless integral, whose infrared pole goes with the ultraviolet one.
     pub fn with_metric_poles(self) -> Self {
         Self(self.0 | Self::HAS_METRIC_POLES)

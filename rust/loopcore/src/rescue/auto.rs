@@ -38,7 +38,7 @@ pub(crate) fn auto<T: Real, const D: usize>(attempts: &mut impl Attempts<T, D>, 
 #[inline(never)]
 fn rescue<T: Real, const D: usize>(attempts: &mut impl Attempts<T, D>, demand: &Demand) {
     let (gram, cayley) = &Cayley::<T, D>::with_gram(attempts.view());
-    if attempts.power_divergent(gram) || attempts.is_spent() {
+    if attempts.is_spent() {
         return;
     }
     let (forecast, loss) = (Forecast::new(gram, cayley), pv_loss(gram, demand));

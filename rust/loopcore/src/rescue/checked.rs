@@ -7,7 +7,7 @@ use crate::number::Real;
 #[inline(never)]
 pub(crate) fn checked<T: Real, const D: usize>(attempts: &mut impl Attempts<T, D>, demand: &Demand) {
     let (gram, cayley) = &Cayley::<T, D>::with_gram(attempts.view());
-    if attempts.pv(gram, f64::INFINITY) || attempts.power_divergent(gram) {
+    if attempts.pv(gram, f64::INFINITY) {
         return;
     }
     if attempts.is_spent() || (attempts.may_widen() && attempts.is_short()) {

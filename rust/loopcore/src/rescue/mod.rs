@@ -32,6 +32,4 @@ pub(crate) trait Attempts<T: Real, const D: usize> {
     /// Goes beyond the order of the plan while that costs less than `most_cost`.
     fn expand(&mut self, gram: &Gram<T, D>, cayley: &Cayley<T, D>, plan: Plan, most_cost: f64) -> bool;
     fn seminumerical(&mut self, gram: &Gram<T, D>, cayley: &Cayley<T, D>) -> bool;
-    /// Settles an integral that diverges like a power, and says whether this is one.
-    fn power_divergent(&mut self, gram: &Gram<T, D>) -> bool;
 }

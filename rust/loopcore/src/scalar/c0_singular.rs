@@ -41,6 +41,14 @@ pub(super) fn soft_order<T: Number>(lp: &Polygon<T>, v: [usize; 3]) -> Option<[u
 /// `J(a) = a^-ε (-1/ε + ε Li₂(1 - m²/a))` and `J(0) = -(m²)^-ε / (2ε)`.
 fn collinear<T: Number>(lp: &Polygon<T>, [i, j, k]: [usize; 3]) -> Laurent<T> {
     fast!(T, {
+        let gap = Ball::rounded(Cx::real(lp.edge(i, k).p - lp.edge(j, k).p));
+        scaled(collinear_difference(lp, [i, j, k]), gap.recip())
+    })
+}
+
+/// `(J(b) - J(a))/ε`.
+pub(super) fn collinear_difference<T: Number>(lp: &Polygon<T>, [i, j, k]: [usize; 3]) -> Laurent<T> {
+    fast!(T, {
         let mass = lp.mass(k);
         let mut sum = Terms::new();
         let mut series = [Ball::ZERO; 3];
@@ -54,12 +62,12 @@ fn collinear<T: Number>(lp: &Polygon<T>, [i, j, k]: [usize; 3]) -> Laurent<T> {
         }
         sum.add(series[0]);
         series[0] = sum.total();
-        scaled(series, Ball::rounded(Cx::real(lp.edge(i, k).p - lp.edge(j, k).p)).recip())
+        series
     })
 }
 
 /// `C0 = 1/(2ε) ∫ G^(-1-ε)`, where `G` is the polynomial of the two massive propagators.
-fn soft<T: Number>(lp: &Polygon<T>, [_, i, j]: [usize; 3]) -> Laurent<T> {
+pub(super) fn soft<T: Number>(lp: &Polygon<T>, [_, i, j]: [usize; 3]) -> Laurent<T> {
     fast!(T, {
         let (edge, first) = (lp.edge(i, j), lp.mass(i));
         if lp.takes(edge.p.is_zero() & edge.s.is_zero()) {

@@ -15,6 +15,7 @@ mod face;
 mod half_line;
 mod pattern;
 mod polygon;
+mod soft_edge;
 
 pub(crate) use ball::Ball;
 pub(crate) use corners::Corners;
@@ -22,6 +23,7 @@ pub(crate) use d0_massless::massless_box;
 pub(crate) use pattern::{EdgeKind, Pattern};
 pub(crate) use polygon::ENDS;
 use polygon::{Polygon, SmallScales};
+pub(crate) use soft_edge::soft_triangle;
 
 use crate::kinematics::{Loop, Scales, pair};
 use crate::number::{Cx, Fork, Number, Real, fast};

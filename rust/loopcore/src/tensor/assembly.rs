@@ -217,19 +217,31 @@ impl<T: Real> Assembler<T> {
         for (part, pairs) in parts.into_iter().enumerate() {
             if let Some(pairs) = pairs {
                 let out = lengthened(&mut self.parts[part], component_count(rank), Entry::ZERO);
-                fast!(
-                    T,
-                    assemble::<T, Entry<T>>(
-                        momenta,
-                        (rank, pairs),
-                        coefficients[part],
-                        &mut self.partials,
-                        out
-                    )
-                );
+                entries(momenta, (rank, pairs), coefficients[part], &mut self.partials, out);
             }
         }
         let [finite, ir, uv] = &self.parts;
         [finite, ir, uv]
     }
+
+    /// The components of any coefficients.
+    pub fn assemble_into(
+        &mut self,
+        momenta: &[[T; 4]],
+        rank: usize,
+        coefficients: &[Entry<T>],
+        out: &mut [Entry<T>],
+    ) {
+        entries(momenta, (rank, 0..=rank), coefficients, &mut self.partials, out);
+    }
+}
+
+fn entries<T: Real>(
+    momenta: &[[T; 4]],
+    ranks: (usize, RangeInclusive<usize>),
+    coefficients: &[Entry<T>],
+    partials: &mut [Vec<Entry<T>>; 2],
+    out: &mut [Entry<T>],
+) {
+    fast!(T, assemble::<T, Entry<T>>(momenta, ranks, coefficients, partials, out));
 }

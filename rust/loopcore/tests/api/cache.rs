@@ -36,7 +36,7 @@ fn calls(legs: [[f64; 4]; 6], mass2: Complex64) -> Vec<Call> {
         let pairs =
             (1..=n / 2).flat_map(|d| (0..if 2 * d == n { d } else { n }).map(move |i| (i, (i + d) % n)));
         Call {
-            momenta: Vec::from_iter((1..n).map(|k| between(0, k)).filter(|_| k % 4 > 0)),
+            momenta: Vec::from_iter((1..n).map(|k| between(0, k)).filter(|_| !k.is_multiple_of(4))),
             invariants: pairs.map(|(i, j)| square(between(i, j))).collect(),
             masses2: kept.iter().map(|&line| lines[line]).collect(),
             rank: choice.below(n.min(4) + 1),

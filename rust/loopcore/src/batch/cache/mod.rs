@@ -115,7 +115,8 @@ impl Cache {
         options: &Options,
         mut out: Buffers,
     ) -> Result<Summary, Error> {
-        let goal = goal(&options.settings).filter(|_| options.settings.method == Method::Auto);
+        let goal = goal(&options.settings)
+            .filter(|_| options.settings.method == Method::Auto && options.powers.is_empty());
         let (Some(goal), Some(call), Some((_, kind))) = (goal, batch.as_call(), &mut self.present) else {
             return batch.evaluate_into(options, out);
         };

@@ -1,0 +1,303 @@
+//! Linear relations among propagators: the null vectors of `M = 2Y`, or else its inverse.
+//!
+//! A vector `c` with `Mc = 0` and `Σc = 0` says that `Σ c_k N_k = 0`: propagators repeat, or depend
+//! on each other. One with `Σc ≠ 0` is a point where `F` and its gradient vanish, such as a soft one.
+
+use arrayvec::ArrayVec;
+
+use super::{Loop, MAX_POINTS, ROUNDED, ROUNDED_INPUT, Rounded, divisor_doubt};
+use crate::number::{Cx, Number, Real, fast};
+
+/// Some of the propagators of a loop.
+pub(crate) type Lines = ArrayVec<usize, MAX_POINTS>;
+
+/// Factors, by the place of their propagator among the [`Lines`].
+pub(crate) type Row<T> = ArrayVec<Rounded<Cx<T>>, MAX_POINTS>;
+
+/// Invariants that come from momenta, and thresholds, are known this well in double-double.
+const DERIVED: f64 = 1e-29;
+
+/// A relation that holds this well cannot be told from an exact one.
+fn exact<T: Real>() -> f64 {
+    (200.0 * <T::Exact>::EPS).max(1e-280)
+}
+
+pub(crate) enum Structure<T: Real> {
+    /// `Mc = 0` and `Σc = 0`. The largest entry, at `pivot`, is -1. The `defect` is the relative change
+    /// of `M` that would make it exact.
+    Dependent { c: Row<T>, pivot: usize, defect: f64 },
+    /// `Mc = 0` and `Σc = 1`.
+    Singular { c: Row<T> },
+    /// The rows of `M⁻¹` have been added to the list.
+    Regular,
+}
+
+/// Classifies some lines of a loop. The invariant of a bubble may have an `imaginary` part.
+pub(crate) fn structure<T: Real>(
+    lp: Loop<T>,
+    lines: &[usize],
+    imaginary: T,
+    inverse: &mut Vec<Row<T>>,
+) -> Structure<T> {
+    let n = lines.len();
+    if let Some((i, j)) = repeated_pair(lp, lines).filter(|_| imaginary.is_zero()) {
+        let factor = |k: usize| Cx::real(T::from_f64(f64::from(i8::from(k == j) - i8::from(k == i))));
+        return Structure::Dependent {
+            c: (0..n).map(|k| Rounded::of(factor(k))).collect(),
+            pivot: i,
+            defect: 0.0,
+        };
+    }
+    fast!(T, {
+        let mut quick = Columns::<T>::new(n, |i, j| {
+            lp.y(lines[i], lines[j]).times(2.0) - Cx::new(T::ZERO, if i == j { T::ZERO } else { imaginary })
+        });
+        if quick.eliminate(n, 0.0).is_none() && quick.smallest_pivot > 0.02 {
+            quick.invert(|x| x, n, inverse);
+            return Structure::Regular;
+        }
+        let mut columns = Columns::<T::Exact>::new(n, |i, j| {
+            let sum = lp.mass(lines[i]).value.to_exact() + lp.mass(lines[j]).value.to_exact();
+            if i == j {
+                sum
+            } else {
+                Cx::new(sum.re - lp.edge(lines[i], lines[j]).p.to_exact(), sum.im - imaginary.to_exact())
+            }
+        });
+        let rounded = |c: &Vector<T::Exact>, norm: Cx<T::Exact>, defect: f64| {
+            let (norm, doubt) = (norm.recip(), 1.0 + defect / T::EPS);
+            Row::from_iter(c[..n].iter().map(|&x| {
+                let value = Cx::<T>::from_exact(x * norm);
+                Rounded { value, size: value.size() * doubt }
+            }))
+        };
+        let mut relation = None;
+        for tolerance in tolerances(lp, lines) {
+            if relation.is_none() {
+                relation = columns.eliminate(n + 1, tolerance);
+            }
+        }
+        if let Some((c, defect)) = relation
+            && (defect <= DERIVED || !is_next_to_coulomb(lp, lines, |k| !c[k].is_zero()))
+        {
+            let pivot = (0..n).fold(0, |best, k| if c[k].size() > c[best].size() { k } else { best });
+            return Structure::Dependent { c: rounded(&c, -c[pivot], defect), pivot, defect };
+        }
+        for tolerance in [DERIVED, exact::<T>()] {
+            let Some((c, defect)) = columns.eliminate(n, tolerance) else { break };
+            let sum = c.iter().fold(Cx::ZERO, |sum, &x| sum + x);
+            let cancellation = c.iter().map(|x| x.size()).sum::<f64>() / sum.size();
+            // Tiny momenta come close to a null vector too, but to one whose entries nearly cancel.
+            if cancellation < 1e3 || defect <= exact::<T>() {
+                return Structure::Singular {
+                    c: rounded(&c, sum, (defect + <T::Exact>::EPS) * cancellation),
+                };
+            }
+        }
+        columns.invert(Cx::<T>::from_exact, n, inverse);
+        Structure::Regular
+    })
+}
+
+/// Whether a loop has a repeated propagator or a Coulomb point, which no shift of a rounding removes.
+pub(crate) fn has_exact_relation<T: Real>(lp: Loop<T>) -> bool {
+    let lines = Lines::from_iter(0..lp.n());
+    repeated_pair(lp, &lines).is_some() || has_coulomb_point(lp, &lines)
+}
+
+/// Whether the propagators of a loop obey a relation that the ordinary reduction cannot take. Seven
+/// and more always obey some.
+pub(crate) fn has_relation<T: Real>(lp: Loop<T>) -> bool {
+    let six = &Lines::from_iter(0..lp.n().min(6))[..];
+    has_exact_relation(lp)
+        || fast!(T, {
+            let mut quick = Columns::<T>::new(six.len(), |i, j| lp.y(i, j));
+            quick.eliminate(six.len() + 1, 0.0).is_some() || quick.smallest_pivot < 1e-9
+        }) && matches!(structure(lp, six, T::ZERO, &mut Vec::new()), Structure::Dependent { defect, .. } if defect <= ROUNDED)
+}
+
+/// How well a relation has to hold, from the best that is worth looking for to the worst that will do.
+///
+/// Rounded invariants keep no relation exactly. Where more digits cannot make up for that, it is
+/// enough that rounding explains the rest, which then counts as an error.
+fn tolerances<T: Real>(lp: Loop<T>, lines: &[usize]) -> impl Iterator<Item = f64> {
+    let (is_many, is_coulomb) = (lines.len() > 6, has_coulomb_point(lp, lines));
+    let is_lenient = is_many || is_coulomb || (lines.len() > 4 && T::NATIVE);
+    let steps = [
+        (!is_lenient || (is_many && T::BITS > 64), exact::<T>()),
+        (is_many, ROUNDED),
+        (is_lenient, ROUNDED_INPUT),
+    ];
+    steps.into_iter().filter_map(|(applies, tolerance)| applies.then_some(tolerance))
+}
+
+/// The places of two propagators that are the same.
+fn repeated_pair<T: Real>(lp: Loop<T>, lines: &[usize]) -> Option<(usize, usize)> {
+    let are_equal = |a: usize, b: usize| {
+        lp.edge(a, b).p.is_zero()
+            && (lp.mass(a).value - lp.mass(b).value).is_zero()
+            && lines.iter().all(|&k| k == a || k == b || lp.edge(a, k).p == lp.edge(b, k).p)
+    };
+    (0..lines.len()).find_map(|j| (0..j).find(|&i| are_equal(lines[i], lines[j])).map(|i| (i, j)))
+}
+
+/// Whether a massless line is exchanged between two particles on shell and at relative rest.
+fn has_coulomb_point<T: Real>(lp: Loop<T>, lines: &[usize]) -> bool {
+    soft_pairs(lp, lines).any(|(i, j)| {
+        let edge = lp.edge(i, j);
+        edge.y.re.is_negative() && edge.s.size() <= 0.3 * DERIVED.sqrt() * edge.y.size()
+    })
+}
+
+/// Whether a relation is that of a soft triangle which only nearly is at the Coulomb point. Its
+/// integral is then huge, and nothing like the value at that point.
+fn is_next_to_coulomb<T: Real>(lp: Loop<T>, lines: &[usize], is_involved: impl Fn(usize) -> bool) -> bool {
+    let support = Lines::from_iter((0..lines.len()).filter(|&k| is_involved(k)).map(|k| lines[k]));
+    support.len() == 3
+        && soft_pairs(lp, &support).any(|(i, j)| lp.edge(i, j).y.re.is_negative())
+        && !has_coulomb_point(lp, &support)
+}
+
+/// The pairs of lines with a soft one between them.
+fn soft_pairs<'a, T: Real>(lp: Loop<'a, T>, lines: &'a [usize]) -> impl Iterator<Item = (usize, usize)> {
+    lines.iter().filter(move |&&s| lp.mass(s).is_zero()).flat_map(move |&s| {
+        let on_shell = lines.iter().copied().filter(move |&i| i != s && lp.edge(s, i).y.is_zero());
+        on_shell.clone().flat_map(move |i| on_shell.clone().filter(move |&j| j < i).map(move |j| (i, j)))
+    })
+}
+
+type Vector<V> = ArrayVec<Cx<V>, { MAX_POINTS + 1 }>;
+
+/// Gaussian elimination, one column after the other, of `M` with a row of ones below it.
+struct Columns<V: Number> {
+    columns: ArrayVec<Vector<V>, MAX_POINTS>,
+    /// For each column so far: a combination of the first ones, its image, and the row where that is 1.
+    reduced: ArrayVec<(Vector<V>, Vector<V>, usize), MAX_POINTS>,
+    /// Over the terms that it is the sum of.
+    smallest_pivot: f64,
+}
+
+impl<V: Number<Lanes = f64>> Columns<V> {
+    #[inline(always)]
+    fn new(n: usize, entry: impl Fn(usize, usize) -> Cx<V>) -> Self {
+        let mut columns = ArrayVec::<Vector<V>, MAX_POINTS>::new();
+        for j in 0..n {
+            let mut column = Vector::new();
+            for i in 0..n {
+                column.push(if i < j { columns[i][j] } else { entry(i, j) });
+            }
+            column.push(Cx::ONE);
+            columns.push(column);
+        }
+        Self { columns, reduced: ArrayVec::new(), smallest_pivot: 1.0 }
+    }
+
+    /// Takes the known combinations out of `image`, and out of `c` alike.
+    #[inline(always)]
+    fn reduce(&self, c: &mut [Cx<V>], image: &mut [Cx<V>]) {
+        for (k, (other_c, other, row)) in self.reduced.iter().enumerate() {
+            let factor = -image[*row];
+            if !factor.is_zero() {
+                for i in 0..image.len() {
+                    image[i] = factor.mul_add(other[i], image[i]);
+                }
+                for i in 0..=k {
+                    c[i] = factor.mul_add(other_c[i], c[i]);
+                }
+                image[*row] = Cx::ZERO;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn unit(&self, k: usize, len: usize) -> Vector<V> {
+        (0..len).map(|i| if i == k { Cx::ONE } else { Cx::ZERO }).collect()
+    }
+
+    /// The first null vector of so many `rows`, with its defect, if that is within the tolerance.
+    #[inline(always)]
+    fn eliminate(&mut self, rows: usize, tolerance: f64) -> Option<(Vector<V>, f64)> {
+        // Entries of a null vector that are this much smaller than others may be roundings.
+        let negligible = tolerance.sqrt();
+        let n = self.columns.len();
+        self.reduced.clear();
+        for k in 0..n {
+            let (mut c, mut image) =
+                (self.unit(k, n), Vector::from_iter(self.columns[k][..rows].iter().copied()));
+            self.reduce(&mut c, &mut image);
+            let row =
+                (0..rows).fold(0, |best, i| if image[i].size() > image[best].size() { i } else { best });
+            let largest = |column: &[Cx<V>]| column.iter().fold(0.0, |most, x| x.size().max(most));
+            let terms: f64 = (0..=k).map(|j| c[j].size() * largest(&self.columns[j][..rows])).sum();
+            if image[row].size() <= negligible * terms {
+                let clean =
+                    c.iter().map(|&x| if x.size() <= negligible * largest(&c) { Cx::ZERO } else { x });
+                for c in [Vector::from_iter(clean), c.clone()] {
+                    let defect = self.defect(&c, rows);
+                    if defect <= tolerance {
+                        return Some((c, defect));
+                    }
+                }
+            }
+            self.smallest_pivot = self.smallest_pivot.min(image[row].size() / terms);
+            let inverse = image[row].recip();
+            for x in c.iter_mut().chain(&mut image) {
+                *x = *x * inverse;
+            }
+            self.reduced.push((c, image, row));
+        }
+        None
+    }
+
+    /// The relative change of the entries that would make `c` a null vector. Zeros do not change.
+    fn defect(&self, c: &[Cx<V>], rows: usize) -> f64 {
+        fast!(V, {
+            let mut worst = 0.0;
+            for i in 0..rows {
+                let (mut sum, mut terms) = (Cx::ZERO, 0.0);
+                for (column, &x) in self.columns.iter().zip(c) {
+                    (sum, terms) = (sum + column[i] * x, terms + column[i].size() * x.size());
+                }
+                let defect = if sum.is_zero() { 0.0 } else { sum.size() / terms };
+                worst = if defect.is_nan() { f64::INFINITY } else { defect.max(worst) };
+            }
+            worst
+        })
+    }
+
+    /// Adds the rows of `M⁻¹` to a list, after an elimination of `M` alone.
+    #[inline(always)]
+    fn invert<T: Real>(&self, round: impl Fn(Cx<V>) -> Cx<T>, n: usize, inverse: &mut Vec<Row<T>>) {
+        let first = inverse.len();
+        for j in 0..n {
+            let mut c = self.unit(n, n);
+            self.reduce(&mut c, &mut self.unit(j, n));
+            inverse.push(c.iter().map(|&x| Rounded::of(-round(x))).collect());
+        }
+        // A change δM moves the inverse by M⁻¹ δM M⁻¹.
+        let rows = &mut inverse[first..];
+        let (mut left, mut sizes) = ([[0.0; MAX_POINTS]; MAX_POINTS], [[0.0; MAX_POINTS]; MAX_POINTS]);
+        for j in 0..n {
+            for k in 0..n {
+                sizes[j][k] = rows[j][k].size;
+                left[j][k] = (0..n).map(|l| rows[j][l].size * self.columns[k][l].size()).sum();
+            }
+        }
+        let condition = divisor_doubt::<V>((0..n).map(|j| left[j][j]).sum());
+        let mut doubt = 1.0;
+        if n > 5 {
+            // Σ M⁻¹ is in proportion to the Gram determinant, which vanishes in four dimensions.
+            let sums = rows.iter().map(|row| row.iter().fold(Cx::<T>::ZERO, |sum, x| sum + x.value));
+            let (total, terms) =
+                sums.fold((Cx::ZERO, 0.0), |(total, terms), x| (total + x, terms + x.size()));
+            doubt += total.size() / terms / T::EPS;
+        }
+        for j in 0..n {
+            for k in 0..n {
+                let moved: f64 = (0..n).map(|l| left[j][l] * sizes[l][k]).sum();
+                let size = sizes[j][k] * doubt + 0.5 * moved * (V::EPS / T::EPS);
+                rows[j][k].size = if condition.is_finite() { size } else { f64::INFINITY };
+            }
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Laurent series in `ε`, from `1/ε²` to `ε`, whose coefficients carry their errors.
+
+use super::{Entry, Sum};
+use crate::kinematics::Rounded;
+use crate::number::{Cx, Real};
+
+const ORDERS: usize = 4;
+/// The place of the finite part.
+const FINITE: usize = 2;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Series<T: Real> {
+    terms: [Entry<T>; ORDERS],
+    /// The terms before this one are zero.
+    lowest: usize,
+    /// The terms from this one on are not known.
+    end: usize,
+}
+
+impl<T: Real> Series<T> {
+    pub const ZERO: Self = Self { terms: [Entry::ZERO; ORDERS], lowest: ORDERS, end: ORDERS };
+
+    /// From the terms that are known, the first of which multiplies `ε^order`.
+    pub fn new(order: isize, known: &[Entry<T>]) -> Self {
+        let lowest = FINITE.wrapping_add_signed(order);
+        let mut series = Self { lowest, end: lowest + known.len(), ..Self::ZERO };
+        series.terms[lowest..series.end].copy_from_slice(known);
+        series
+    }
+
+    /// A number that does not depend on `ε`.
+    pub fn constant(value: Entry<T>) -> Self {
+        Self::new(0, &[value, Entry::ZERO])
+    }
+
+    /// The finite part and the single and double pole, if they are known.
+    pub fn parts(&self) -> Option<[Entry<T>; 3]> {
+        (self.end > FINITE).then(|| [self.terms[FINITE], self.terms[FINITE - 1], self.terms[FINITE - 2]])
+    }
+
+    /// The product with a power of two.
+    pub fn times(mut self, x: f64) -> Self {
+        self.terms[self.lowest..self.end].iter_mut().for_each(|term| *term = term.times(x));
+        self
+    }
+
+    /// The product with `w - 2ε`.
+    #[inline(always)]
+    pub fn times_linear(&self, w: i32) -> Self {
+        let gained = usize::from(w == 0);
+        let mut product = Self {
+            lowest: (self.lowest + gained).min(ORDERS),
+            end: (self.end + gained).min(ORDERS),
+            ..Self::ZERO
+        };
+        for k in product.lowest..product.end {
+            let lower = if k > 0 { self.terms[k - 1].times(-2.0) } else { Entry::ZERO };
+            product.terms[k] = if w == 0 { lower } else { self.terms[k].times(w.into()) + lower };
+        }
+        product
+    }
+
+    /// The quotient by `w - 2ε`. No integral has a triple pole, so that term is left out.
+    #[inline(always)]
+    pub fn over_linear(&self, w: i32, salt: usize) -> Self {
+        if w == 0 && self.lowest < ORDERS {
+            let mut quotient =
+                Self { lowest: self.lowest.saturating_sub(1), end: self.end.saturating_sub(1), ..Self::ZERO };
+            for k in quotient.lowest..quotient.end {
+                quotient.terms[k] = self.terms[k + 1].times(-0.5);
+            }
+            return quotient;
+        }
+        let (mut quotient, mut lower) = (*self, Entry::ZERO);
+        for k in self.lowest..self.end {
+            let mut sum = Sum::of(&self.terms[k]);
+            sum.add_times(2.0, &lower);
+            lower =
+                sum.scaled(T::reciprocal(w.unsigned_abs() as usize).times(w.signum().into()), salt + 61 * k);
+            quotient.terms[k] = lower;
+        }
+        quotient
+    }
+}
+
+/// A linear combination of series in the making.
+pub(crate) struct Combination<T: Real> {
+    sums: [Sum<T>; ORDERS],
+    lowest: usize,
+    end: usize,
+}
+
+impl<T: Real> Combination<T> {
+    pub const ZERO: Self = Self { sums: [Sum::ZERO; ORDERS], lowest: ORDERS, end: ORDERS };
+
+    #[inline(always)]
+    pub fn add(&mut self, factor: &Rounded<Cx<T>>, series: &Series<T>) {
+        (self.lowest, self.end) = (self.lowest.min(series.lowest), self.end.min(series.end));
+        for k in series.lowest..self.end {
+            self.sums[k].add_maybe_real(factor, factor.value.is_real(), &series.terms[k]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn finish(&self, salt: usize) -> Series<T> {
+        let mut series = Series { lowest: self.lowest.min(self.end), end: self.end, ..Series::ZERO };
+        for k in self.lowest..self.end {
+            series.terms[k] = self.sums[k].finish(salt + 61 * k);
+        }
+        series
+    }
+}
