@@ -20,6 +20,8 @@ def every_integral(s, m2):
         lc.D0(1, 2, 3 + 0j, 4, s, -7.0, m2, 6, 7, 8),
         lc.E0(1, 1, 0, 4, 4, -3.25, 4.5, 18, -7, s, m2, 1, 3, 6, 4),
         lc.F0(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, m2, 1, 2, 3, 4, 5),
+        lc.B0(s - 0.75j, m2, 2),
+        lc.B0(s + 0j, m2, 2),
         lc.B0(m1=m2, m0=1, p10=s),
     )
 
@@ -30,6 +32,7 @@ def every_option(mu2, method):
         lc.C0(2, 50, 2, 0, 2, 2, small_masses2=(2.0,), mu2=mu2, tolerance=1e-12),
         lc.C0(2, 50, 2, 0, 2, 2, small_masses2=np.array([1, 2])),
         lc.C0(2, 50, 2, 0, 2, 2, small_masses2=()),
+        lc.B0(-7, 0, 0, powers=(4, 3)),
         lc.C0(1, 2, 30, 4, 5, 6, method=method, precision="double-double"),
     )
 

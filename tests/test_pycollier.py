@@ -192,3 +192,14 @@ def test_a_warning_names_the_call_and_its_line(call, category, message):
         with pytest.warns(category, match=re.escape(message)) as caught:
             call()
         assert [(w.filename, w.lineno) for w in caught] == [(__file__, call.__code__.co_firstlineno)]
+
+
+def test_a_pole_mass_lies_on_the_second_sheet():
+    assert pc.b0(9 - 0.7j, 1, 1) == pytest.approx(0.6315506044366 + 2.4703928938089j, rel=1e-10)
+    psq = np.array([9 - 0.7j, 9, 9 - 0.1j])
+    for function, direct, label in [(pc.b00, lc.B, "00"), (pc.db11, lc.dB, "11")]:
+        expected = direct(psq, 1, 2, rank=2)[label]
+        assert function(psq, 1, 2).tolist() == expected.tolist()
+        assert [function(p, 1, 2) for p in psq] == pytest.approx(expected, rel=1e-10)
+    with pytest.warns(lc.AccuracyWarning, match=re.escape("b0(psq=2.0-1.0j, m1sq=NaN, m2sq=1.0)")):
+        pc.b0([1 - 1j, 2 - 1j], [1, np.nan], 1)

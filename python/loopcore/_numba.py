@@ -29,7 +29,7 @@ _library.loopcore_message.restype = ctypes.c_char_p
 # By the statuses of loopcore.h.
 _EXCEPTIONS = {-1: ValueError, -2: MemoryError}
 _CATEGORIES = {1: AccuracyWarning, 2: NearMissWarning}
-_OPTIONS = ("mu2", "tolerance", "small_masses2", "method", "precision")
+_OPTIONS = ("mu2", "tolerance", "small_masses2", "powers", "method", "precision")
 
 
 def _external(name: str, signature: Any) -> Any:
@@ -45,8 +45,14 @@ _free = _external("options_free", types.void(_pointer))
 _set_mu2 = _external("options_set_mu2", _status(_pointer, types.float64))
 _set_tolerance = _external("options_set_tolerance", _status(_pointer, types.float64))
 _set_small_masses2 = _external("options_set_small_masses2", _status(_pointer, types.voidptr, types.uintp))
+_set_powers = _external("options_set_powers", _status(_pointer, types.voidptr, types.uintp))
 _set_method = _external("options_set_method", _status(_pointer, types.voidptr))
 _set_precision = _external("options_set_precision", _status(_pointer, types.voidptr))
+_ROWS = types.voidptr, types.uintp
+_complex_bubble = _external(
+    "complex_bubble_batch",
+    _status(types.uintp, *_ROWS, *_ROWS, types.uintp, types.intc, _pointer, types.voidptr),
+)
 _SCALAR = _external("scalar", _status(types.uintp, *[types.voidptr] * 4)).symbol
 
 
@@ -84,6 +90,16 @@ def _scalar(_: Any, invariants: Any, masses2: Any, options: Any) -> Any:
 
 
 @register_jitable
+def _complex_b0(p10: complex, masses2: tuple[complex, complex], options: int) -> tuple[int, complex]:
+    numbers = np.array([p10, masses2[0], masses2[1], 0], np.complex128)
+    # A loopcore_output with room for one finite part.
+    output = np.zeros(7, np.uintp)
+    output[0], output[1] = 1, numbers[3:].ctypes.data
+    status = _complex_bubble(1, numbers.ctypes, 1, numbers[1:].ctypes, 1, 0, 0, options, output.ctypes)
+    return status, numbers[3]
+
+
+@register_jitable
 def _real(invariant: complex) -> float:
     if abs(invariant.imag) > 0:
         raise ValueError("invariants: expected a real number, got an imaginary part")
@@ -106,6 +122,8 @@ _SETTERS = {
     "tolerance": "status = status or _set_tolerance(handle, float(tolerance))",
     "small_masses2": "small = np.array([float(mass2) for mass2 in small_masses2], np.float64)\n"
     "    status = status or _set_small_masses2(handle, small.ctypes, small.size)",
+    "powers": "raised = np.array([max(power | 0, 0) for power in powers], np.uintp)\n"
+    "    status = status or _set_powers(handle, raised.ctypes, raised.size)",
     "method": "status = status or _set_method(handle, _text(method).ctypes)",
     "precision": "status = status or _set_precision(handle, _text(precision).ctypes)",
 }
@@ -129,13 +147,20 @@ def _register(integral: Callable[..., Any]) -> None:
         absent = (type(None), types.NoneType, types.Omitted)
         # An empty tuple has no type of item to compile a loop for.
         options = [name for name in _OPTIONS if not isinstance(arguments[name], absent)]
-        options = [name for name in options if arguments[name] != types.Tuple([])]
+        options = [name for name in options if (name, arguments[name]) != ("small_masses2", types.Tuple([]))]
+        invariants = "".join(f"_real({name}), " for name in names if name[0] == "p")
+        call = "_scalar(invariants, masses2, handle)"
+        if integral is B0 and isinstance(arguments["p10"], types.Complex):
+            invariants, call = (
+                "_real(p10.real), ",
+                f"_complex_b0(p10, masses2, handle) if p10.imag != 0 else {call}",
+            )
         lines = [
-            f"invariants = ({''.join(f'_real({name}), ' for name in names if name[0] == 'p')}0.0,)",
+            f"invariants = ({invariants}0.0,)",
             f"masses2 = ({''.join(f'np.complex128({name}), ' for name in names if name[0] == 'm')})",
             f"handle, status, value = {'_new()' if options else 'np.uintp(0)'}, 0, 0j",
             *(_SETTERS[option] for option in options),
-            "if not status: status, value = _scalar(invariants, masses2, handle)",
+            f"if not status: status, value = {call}",
             *["_free(handle)"] * bool(options),
             "if status: _report(status)",
             "return value",

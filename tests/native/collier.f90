@@ -126,6 +126,9 @@ contains
     call C_cll(c, c_uv, 2*one, 50*one, 2*one, zero, 2*one, 2*one, 2)
     call show("small", transfer(c, [1d0]))
     call ClearMinf2_cll; call SetMuIR2_cll(1d0)
+    call B0_cll(c(1), 9*one, one, one); call B0_cll(c(2), (9d0, -0.7d0), one, one)
+    call DB1_cll(c(3), (9d0, -0.7d0), one, one)
+    call show("complex", transfer(c(:3), [1d0]))
     do mode = 1, 3
       call SetMode_cll(mode); call SetReqAcc_cll(1d-2**(3 + mode))
       call D_cll(d, d_uv, hard, z, 4, Derr=error, Derr2=second)

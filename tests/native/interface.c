@@ -74,6 +74,10 @@ static void integrals(const loopcore_options *options) {
     show("tensor_batch", 0, LOOPCORE_TENSOR, 3, 3, 2);
     GOOD(loopcore_derivative_batch(6, invariants, 6, masses2 + 3, 1, 1, options, &out));
     show("derivative_batch", 0, LOOPCORE_COEFFICIENTS, 2, 1, 6);
+    GOOD(loopcore_complex_bubble_batch(2, masses2 + 3, 2, masses2 + 1, 1, 2, 0, options, &out));
+    show("complex_bubble", 0, LOOPCORE_COEFFICIENTS, 2, 2, 2);
+    GOOD(loopcore_complex_bubble_batch(1, masses2 + 3, 1, masses2 + 1, 1, 1, 1, options, &out));
+    show("complex_derivative", 0, LOOPCORE_COEFFICIENTS, 2, 1, 1);
     GOOD(loopcore_coefficients_batch(0, 3, NULL, 0, NULL, 0, 2, options, &out));
 }
 
@@ -147,6 +151,30 @@ static void other_options(void) {
     loopcore_options_free(NULL);
 }
 
+static void raised_powers(void) {
+    const size_t powers[] = {2, 1, 3}, zero[] = {2, 0, 3}, vertices[] = {0, 1, 2, 2};
+    loopcore_options *options = loopcore_options_new();
+    loopcore_output out = output(0);
+    loopcore_value value;
+    GOOD(loopcore_options_set_powers(options, powers, 3));
+    BAD(loopcore_options_set_powers(options, zero, 3), "powers");
+    GOOD(loopcore_options_set_tolerance(options, 1e-10));
+    GOOD(loopcore_coefficients(3, invariants + 3, masses2 + 3, 2, options, &out));
+    show("powers", 0, LOOPCORE_COEFFICIENTS, 3, 2, 1);
+    BAD(loopcore_scalar(2, invariants, masses2, options, &value), "powers");
+    GOOD(loopcore_options_set_powers(options, NULL, 0));
+
+    const double legs[] = {0, 0, 0, 0};
+    loopcore_plan *plan;
+    GOOD(loopcore_plan_new(4, legs, &plan));
+    BAD(loopcore_plan_add_with_powers(plan, 3, vertices, masses2 + 3, zero, 1, NULL), "powers");
+    GOOD(loopcore_plan_add_with_powers(plan, 3, vertices, masses2 + 3, powers, 1, NULL));
+    GOOD(loopcore_plan_tensors(plan, 2, events, options, &out, 1));
+    show("plan_powers", 0, LOOPCORE_TENSOR, 3, 1, 2);
+    loopcore_plan_free(plan);
+    loopcore_options_free(options);
+}
+
 static void refusals_and_warnings(void) {
     loopcore_value value;
     loopcore_output out = output(0);
@@ -201,6 +229,7 @@ int main(void) {
     plans(options);
     loopcore_options_free(options);
     other_options();
+    raised_powers();
     refusals_and_warnings();
     return 0;
 }

@@ -53,11 +53,14 @@ contains
   end subroutine
 
   subroutine thresholds
+    ComplexType, parameter :: zero = 0
     ComplexType :: b(Nbb)
     call setmudim(3d0); call setdelta(0.75d0)
     call Bput(b, 0d0, 0d0, 0d0)
     call show("scaleless", b(bb0:bb1 + 2))
     call show("derivatives", [DB001(3d0, 1d0, 2d0), DB111(3d0, 1d0, 2d0)])
+    call show("complex", [B0C((9d0, 0d0), zero, 2 + zero), B0C((9d0, -0.7d0), zero, 2 + zero)])
+    call show("complex", [B0C((0d0, -0.7d0), zero, zero)])
     call show("soft", [C0(2 + 1d-13, -7d0, 2d0, 0d0, 2d0, 2d0), C0(2d0, -7d0, 2d0, 1d-23, 2d0, 2d0)])
     call setdiffeps(1d-6); call show("soft", [C0(2 + 1d-7, -7d0, 2d0, 0d0, 2d0, 2d0)])
     call setminmass(1d-3)

@@ -27,7 +27,13 @@ def expected():
     plan = lc.Plan([0, 0, 0, 0])
     plan.add([(0,), (1,), (3,), (2,)], MASSES2.flat[2:], 3)
     plan.add([(0,), (1,), (2, 3)], MASSES2[0], 2)
+    raised = lc.Plan([0, 0, 0, 0])
+    raised.add([(0,), (1,), (2, 3)], MASSES2[1], 1, powers=(2, 1, 3))
     return {
+        "powers": lc.coefficients(INVARIANTS[1], MASSES2[1], 2, powers=(2, 1, 3), tolerance=1e-10),
+        "plan_powers": raised.tensors(EVENTS, tolerance=1e-10)[0],
+        "complex_bubble": lc.B(MASSES2[1, :2], 0, 1, rank=2, **options),
+        "complex_derivative": lc.dB(MASSES2[1, 0], 0, 1, rank=1, **options),
         "scalar": lc.coefficients(INVARIANTS[0], MASSES2[0], 0, **options),
         "tadpole": lc.A(MASSES2[1, 0], rank=0, **options),
         "coefficients": lc.coefficients(INVARIANTS[0], MASSES2[0], 3, **options),

@@ -39,6 +39,9 @@ def check_values(done):
     soft = lc.C(2, 50, 2, 0, 2, 2, rank=2, small_masses2=[2])
     assert_agree(found["small"].view(complex), soft.value(delta_ir1=np.log(1e-6)))
 
+    derivative = lc.dB(9 - 0.7j, 1, 1, rank=1)["1"]
+    assert_agree(found["complex"].view(complex), [*lc.B0([9, 9 - 0.7j], 1, 1), derivative], tolerance=1e-9)
+
     point = [0, 0, 1e4, -6.0001e4, -4e4, 2e4], [0, 8315, 0, 0], 4
     truth = lc.coefficients(*point, precision="wide", tolerance=1e-13)
     modes = found["modes"].view(complex).reshape(3, -1), found["errors"].reshape(3, -1)

@@ -41,6 +41,7 @@ def test_thresholds_and_regulators(run):
     expected = {
         "scaleless": [0.75, 0, 0, -0.375, 0, 0],
         "derivatives": lc.dB(3, 1, 2, rank=3, mu2=3).value(0.75)[-2:],
+        "complex": lc.B0([9, 9 - 0.7j, -0.7j], 0, [2, 2, 0], mu2=3) + 0.75,
         "soft": [value(2, -7, 2, 0, 2, 2)] * 3,
         "light": [value(3, 0, 2), value(5e-4, -7, -3, 0, 1, 2)],
         "collinear": [

@@ -171,6 +171,19 @@ loopcore_status loopcore_derivative_batch(size_t points,
                                           const struct loopcore_options *options,
                                           const struct loopcore_output *output);
 
+// The two-point coefficients at complex p^2, or if `derivative` is not 0 their derivatives, with
+// rows as for `loopcore_coefficients_batch`. The value is continued from Re p^2 + i0 along a
+// straight line, as for a pole mass: above threshold, Im p^2 < 0 lies on the second sheet.
+loopcore_status loopcore_complex_bubble_batch(size_t points,
+                                              const loopcore_complex *p10,
+                                              size_t p10_rows,
+                                              const loopcore_complex *masses2,
+                                              size_t mass_rows,
+                                              size_t rank,
+                                              int derivative,
+                                              const struct loopcore_options *options,
+                                              const struct loopcore_output *output);
+
 // The number of entries of all ranks up to `rank`.
 loopcore_status loopcore_entries(loopcore_quantity quantity,
                                  size_t propagators,
@@ -207,6 +220,12 @@ loopcore_status loopcore_options_set_small_masses2(struct loopcore_options *opti
                                                    const double *small_masses2,
                                                    size_t count);
 
+// The power of each of the `propagators`, the same for all points; the array is copied. With 0
+// propagators all powers are 1 again. Plans have theirs from `loopcore_plan_add_with_powers`.
+loopcore_status loopcore_options_set_powers(struct loopcore_options *options,
+                                            const size_t *powers,
+                                            size_t propagators);
+
 // How well momenta are known, relative to the event's largest component: 1e-10 for an event file
 // with eleven digits, and 0 for exact ones. The default is what a generator leaves, 1e-12.
 loopcore_status loopcore_options_set_resolution(struct loopcore_options *options, double resolution);
@@ -235,6 +254,15 @@ loopcore_status loopcore_plan_add(struct loopcore_plan *plan,
                                   const loopcore_complex *masses2,
                                   size_t rank,
                                   size_t *index);
+
+// `loopcore_plan_add` with a power for each propagator. NULL means that all are 1.
+loopcore_status loopcore_plan_add_with_powers(struct loopcore_plan *plan,
+                                              size_t propagators,
+                                              const size_t *vertices,
+                                              const loopcore_complex *masses2,
+                                              const size_t *powers,
+                                              size_t rank,
+                                              size_t *index);
 
 // The tensor components of every integral. `momenta` has an incoming (E, px, py, pz) for each leg
 // of each event, and `outputs` an item for each of the plan's `integrals`.

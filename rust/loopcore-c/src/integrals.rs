@@ -1,5 +1,7 @@
 //! One integral, at one point or over a batch.
 
+use std::ffi::c_int;
+
 use loopcore::{Batch, Complex64, Expansion, Layout, Quantity, Rows};
 
 use crate::boundary::{Fault, Status, array, given, status_of, verdict};
@@ -176,5 +178,28 @@ pub unsafe extern "C" fn loopcore_derivative_batch(
         let p10 = rows("p10", (p10, p10_rows), 1, points)?;
         let masses2 = rows("masses2", (masses2, mass_rows), 2, points)?;
         evaluate(Batch::derivative(points, p10, masses2, rank)?, points, options, output)
+    })
+}
+
+/// The two-point coefficients at complex p^2, or if `derivative` is not 0 their derivatives, with
+/// rows as for `loopcore_coefficients_batch`. The value is continued from Re p^2 + i0 along a
+/// straight line, as for a pole mass: above threshold, Im p^2 < 0 lies on the second sheet.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn loopcore_complex_bubble_batch(
+    points: usize,
+    p10: *const Complex64,
+    p10_rows: usize,
+    masses2: *const Complex64,
+    mass_rows: usize,
+    rank: usize,
+    derivative: c_int,
+    options: Option<&Options>,
+    output: Option<&Output>,
+) -> Status {
+    // SAFETY: the crate's contract.
+    status_of(|| unsafe {
+        let p10 = rows("p10", (p10, p10_rows), 1, points)?;
+        let masses2 = rows("masses2", (masses2, mass_rows), 2, points)?;
+        evaluate(Batch::complex_bubble(points, p10, masses2, rank, derivative != 0)?, points, options, output)
     })
 }

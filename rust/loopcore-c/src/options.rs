@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 use std::num::NonZeroUsize;
 
-use loopcore::{Batch, Buffers, Complex64, Rows};
+use loopcore::{Batch, Buffers, Rows};
 
 use crate::boundary::{Fault, Status, array, copied, given, status_of, text};
 
@@ -15,13 +15,14 @@ pub struct Options {
     plain: loopcore::Options<'static>,
     mu2_each: Option<Vec<f64>>,
     small_masses2: Vec<f64>,
+    powers: Vec<usize>,
 }
 
 impl Options {
     #[inline(always)]
     pub(crate) fn or_default(handle: Option<&Self>) -> loopcore::Options<'_> {
         let Some(handle) = handle else { return loopcore::Options::new() };
-        let options = handle.plain.small_masses2(&handle.small_masses2);
+        let options = handle.plain.small_masses2(&handle.small_masses2).powers(&handle.powers);
         handle.mu2_each.as_ref().map_or(options, |scales| options.mu2_rows(Rows::Each(scales)))
     }
 
@@ -31,15 +32,15 @@ impl Options {
     ) -> Result<&mut Self, Fault> {
         let handle = given("options", handle)?;
         let changed = change(handle.plain)?;
-        check(&changed)?;
+        check(&changed, 1)?;
         handle.plain = changed;
         Ok(handle)
     }
 }
 
 /// A batch without points checks its options and does nothing else.
-fn check(options: &loopcore::Options) -> Result<(), Fault> {
-    let nothing = Batch::coefficients(0, 1, Rows::Same(&[]), Rows::Same(&[Complex64::ONE]), 0)?;
+fn check(options: &loopcore::Options, propagators: usize) -> Result<(), Fault> {
+    let nothing = Batch::coefficients(0, propagators, Rows::Each(&[]), Rows::Each(&[]), 0)?;
     nothing.evaluate_into(options, Buffers::default())?;
     Ok(())
 }
@@ -96,8 +97,25 @@ pub unsafe extern "C" fn loopcore_options_set_small_masses2(
     status_of(|| {
         // SAFETY: the crate's contract.
         let masses2 = copied(unsafe { array("small_masses2", small_masses2, count) }?)?;
-        check(&loopcore::Options::new().small_masses2(&masses2))?;
+        check(&loopcore::Options::new().small_masses2(&masses2), 1)?;
         given("options", options)?.small_masses2 = masses2;
+        Ok(())
+    })
+}
+
+/// The power of each of the `propagators`, the same for all points; the array is copied. With 0
+/// propagators all powers are 1 again. Plans have theirs from `loopcore_plan_add_with_powers`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn loopcore_options_set_powers(
+    options: Option<&mut Options>,
+    powers: *const usize,
+    propagators: usize,
+) -> Status {
+    status_of(|| {
+        // SAFETY: the crate's contract.
+        let powers = unsafe { array("powers", powers, propagators) }?;
+        check(&loopcore::Options::new().powers(powers), propagators.max(1))?;
+        given("options", options)?.powers = powers.to_vec();
         Ok(())
     })
 }

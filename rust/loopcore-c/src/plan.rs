@@ -45,13 +45,35 @@ pub unsafe extern "C" fn loopcore_plan_add(
     rank: usize,
     index: Option<&mut usize>,
 ) -> Status {
+    // SAFETY: the crate's contract.
+    unsafe {
+        loopcore_plan_add_with_powers(plan, propagators, vertices, masses2, std::ptr::null(), rank, index)
+    }
+}
+
+/// `loopcore_plan_add` with a power for each propagator. NULL means that all are 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn loopcore_plan_add_with_powers(
+    plan: Option<&mut Plan>,
+    propagators: usize,
+    vertices: *const usize,
+    masses2: *const Complex64,
+    powers: *const usize,
+    rank: usize,
+    index: Option<&mut usize>,
+) -> Status {
     status_of(|| {
         let Plan(plan) = given("plan", plan)?;
         Layout::new(Quantity::Coefficients, propagators, rank)?;
         // SAFETY: the crate's contract.
-        let (vertices, masses2) =
-            unsafe { (array("vertices", vertices, plan.legs())?, array("masses2", masses2, propagators)?) };
-        let added = plan.add(&legs_by_vertex(vertices, propagators)?, masses2, rank)?;
+        let (vertices, masses2, powers) = unsafe {
+            (
+                array("vertices", vertices, plan.legs())?,
+                array("masses2", masses2, propagators)?,
+                array("powers", powers, if powers.is_null() { 0 } else { propagators })?,
+            )
+        };
+        let added = plan.add_with_powers(&legs_by_vertex(vertices, propagators)?, masses2, rank, powers)?;
         if let Some(index) = index {
             *index = added;
         }

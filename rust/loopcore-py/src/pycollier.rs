@@ -36,6 +36,8 @@ type Terms = (f64, f64, f64, f64);
 struct Points<'a> {
     count: usize,
     invariants: &'a [f64],
+    /// In place of the invariants of a bubble, if one is not real.
+    p10: &'a [Complex64],
     masses2: &'a [Complex64],
     mu2: f64,
 }
@@ -46,6 +48,7 @@ struct Last {
     /// `None` while there are no results.
     mu2: Option<f64>,
     invariants: Vec<f64>,
+    p10: Vec<Complex64>,
     masses2: Vec<Complex64>,
     /// The finite parts of all points, then each pole.
     values: Vec<Complex64>,
@@ -82,8 +85,12 @@ impl Last {
     }
 
     fn update(&mut self, layout: &Layout, points: Points, options: &Options) -> Result<(), Error> {
-        let Points { count, invariants, masses2, mu2 } = points;
-        if self.mu2 == Some(mu2) && self.invariants == invariants && self.masses2 == masses2 {
+        let Points { count, invariants, p10, masses2, mu2 } = points;
+        if self.mu2 == Some(mu2)
+            && self.invariants == invariants
+            && self.p10 == p10
+            && self.masses2 == masses2
+        {
             return Ok(());
         }
         self.mu2 = None;
@@ -93,6 +100,13 @@ impl Last {
         let (ir1, ir2) = infrared.split_at_mut(size);
         let error = zeros(&mut self.error, count * (rank + 1))?;
         let batch = match layout.quantity() {
+            quantity if !p10.is_empty() => Batch::complex_bubble(
+                count,
+                Rows::Each(p10),
+                Rows::Each(masses2),
+                rank,
+                quantity == Quantity::Derivative,
+            ),
             Quantity::Derivative => {
                 Batch::derivative(count, Rows::Each(invariants), Rows::Each(masses2), rank)
             }
@@ -101,6 +115,7 @@ impl Last {
         let out = Buffers { finite, uv, ir1, ir2, error, origin: &mut [] };
         self.near_miss = batch?.evaluate_into(&options.mu2(mu2), out)?.first_near_miss;
         zeros(&mut self.invariants, invariants.len())?.copy_from_slice(invariants);
+        zeros(&mut self.p10, p10.len())?.copy_from_slice(p10);
         zeros(&mut self.masses2, masses2.len())?.copy_from_slice(masses2);
         self.mu2 = Some(mu2);
         Ok(())
@@ -160,6 +175,7 @@ impl Coefficient {
 #[derive(Default)]
 struct Point {
     invariants: [f64; 6],
+    p10: Option<Complex64>,
     masses2: [Complex64; 4],
 }
 
@@ -167,11 +183,24 @@ impl Point {
     fn points(&self, (invariants, masses2): (Names, Names), mu2: f64) -> Points<'_> {
         Points {
             count: 1,
-            invariants: &self.invariants[..invariants.len()],
+            invariants: &self.invariants[..invariants.len() - self.p10.as_slice().len()],
+            p10: self.p10.as_slice(),
             masses2: &self.masses2[..masses2.len()],
             mu2,
         }
     }
+}
+
+fn read<'py, T: Number>(
+    names: Names,
+    arguments: &Bound<'py, PyTuple>,
+    first: usize,
+) -> PyResult<Vec<Argument<'py, T>>> {
+    names
+        .iter()
+        .zip(arguments.iter().skip(first))
+        .map(|(name, value)| Argument::new(name, &value, 0))
+        .collect()
 }
 
 /// The rows of all points.
@@ -212,13 +241,21 @@ impl Coefficient {
     ) -> Option<(Complex64, Point, Findings)> {
         let (names, mut point, mut arguments) = (self.names(), Point::default(), arguments.iter_borrowed());
         for invariant in &mut point.invariants[..names.0.len()] {
-            *invariant = plain(&*arguments.next()?)?;
+            let argument = arguments.next()?;
+            match plain(&argument) {
+                Some(real) => *invariant = real,
+                None if names.0.len() == 1 => point.p10 = Some(plain(&argument)?),
+                None => return None,
+            }
         }
         for mass2 in &mut point.masses2[..names.1.len()] {
             *mass2 = plain(&*arguments.next()?)?;
         }
         let (points, mut value) = (point.points(names, terms.0), [Complex64::ZERO]);
-        let findings = if self.layout.entries() == 1 && self.layout.quantity() == Quantity::Coefficients {
+        let findings = if self.layout.entries() == 1
+            && self.layout.quantity() == Quantity::Coefficients
+            && point.p10.is_none()
+        {
             let scalar =
                 loopcore::scalar(points.invariants, points.masses2, &Options::new().mu2(terms.0)).ok()?;
             value = [scalar.value.value(terms.1, terms.2, terms.3)];
@@ -233,21 +270,27 @@ impl Coefficient {
     }
 
     fn of_arrays<'py>(&self, arguments: &Bound<'py, PyTuple>, terms: Terms) -> PyResult<Bound<'py, PyAny>> {
-        let (py, names, mut arguments) = (arguments.py(), self.names(), arguments.iter());
-        let invariants =
-            names.0.iter().zip(arguments.by_ref()).map(|(name, value)| Argument::new(name, &value, 0));
-        let invariants = invariants.collect::<PyResult<Vec<Argument<f64>>>>()?;
-        let masses2 = names.1.iter().zip(arguments).map(|(name, value)| Argument::new(name, &value, 0));
-        let masses2 = masses2.collect::<PyResult<Vec<Argument<Complex64>>>>()?;
-        let shape =
-            Shape::of(invariants.iter().map(Argument::batch).chain(masses2.iter().map(Argument::batch)))?;
+        let (py, names) = (arguments.py(), self.names());
+        let (invariants, p10) = match read::<f64>(names.0, arguments, 0) {
+            Err(_) if names.0.len() == 1 => (Vec::new(), read(names.0, arguments, 0)?),
+            invariants => (invariants?, Vec::new()),
+        };
+        let masses2 = read::<Complex64>(names.1, arguments, names.0.len())?;
+        let complex = p10.iter().chain(&masses2).map(Argument::batch);
+        let shape = Shape::of(invariants.iter().map(Argument::batch).chain(complex))?;
         Layout::check_size(&[self.layout], shape.points()).map_err(refusal)?;
 
         let mut keywords = Keywords::parse(&PyDict::new(py))?;
         keywords.epsilon = invariants.iter().map(Argument::epsilon).fold(f64::EPSILON, f64::max);
-        let (invariants, masses2) = (gathered(&invariants, &shape)?, gathered(&masses2, &shape)?);
-        let points =
-            Points { count: shape.points(), invariants: &invariants, masses2: &masses2, mu2: terms.0 };
+        let (invariants, p10, masses2) =
+            (gathered(&invariants, &shape)?, gathered(&p10, &shape)?, gathered(&masses2, &shape)?);
+        let points = Points {
+            count: shape.points(),
+            invariants: &invariants,
+            p10: &p10,
+            masses2: &masses2,
+            mu2: terms.0,
+        };
         let mut out = Fresh::empty(py, &[&shape.0])?;
         let findings = Last::with(self.layout, |last| {
             let call = Call { py, shape: &shape, keywords: &keywords, names };
@@ -263,9 +306,11 @@ impl Coefficient {
     fn warn(&self, py: Python, shape: &Shape, points: Points, findings: Findings) -> PyResult<()> {
         let (invariants, masses2) = self.names();
         let warn = |category: &str, point: usize, problem: String| {
-            let real = points.invariants[point * invariants.len()..].iter().map(|&x| Complex64::from(x));
-            let numbers =
-                real.take(invariants.len()).chain(points.masses2[point * masses2.len()..].iter().copied());
+            let real = points.invariants.iter().skip(point * invariants.len()).map(|&x| Complex64::from(x));
+            let numbers = real
+                .take(invariants.len())
+                .chain(points.p10.get(point).copied())
+                .chain(points.masses2[point * masses2.len()..].iter().copied());
             let arguments =
                 invariants.iter().chain(masses2).zip(numbers).map(|(name, Complex64 { re, im })| {
                     if im == 0.0 { format!("{name}={re:?}") } else { format!("{name}={re:?}{im:+?}j") }

@@ -11,6 +11,8 @@ pub(super) struct Call<'a> {
     /// Empty unless it is a tensor.
     pub momenta: &'a [[f64; 4]],
     pub invariants: &'a [f64],
+    /// That of the invariant of a bubble, unless it is a tensor. Otherwise zero.
+    pub imaginary_part: f64,
     pub masses2: &'a [Complex64],
 }
 
@@ -81,7 +83,12 @@ fn compute(
 ) -> Result<Option<NearMiss>, Error> {
     let (propagators, rank) = (call.layout.propagators(), call.layout.rank());
     let (invariants, masses2) = (Rows::Same(call.invariants), Rows::Same(call.masses2));
+    let p10;
     let batch = match call.layout.quantity() {
+        quantity if call.imaginary_part != 0.0 => {
+            p10 = [Complex64::new(call.invariants[0], call.imaginary_part)];
+            Batch::complex_bubble(1, Rows::Same(&p10), masses2, rank, quantity == Quantity::Derivative)
+        }
         Quantity::Tensor => {
             Batch::tensor(1, propagators, Rows::Same(call.momenta), masses2, rank, Some(invariants))
         }

@@ -39,6 +39,7 @@ impl Record<'_> {
 #[derive(Clone, Copy)]
 struct Kept {
     layout: Layout,
+    imaginary_part: f64,
     /// Its momenta, invariants and errors.
     reals: usize,
     /// Its masses, and the four parts of its result.
@@ -101,7 +102,8 @@ impl Recent {
         }
 
         let (layout, momenta) = (call.layout, call.momenta.as_flattened());
-        let kept = Kept { layout, reals: self.used.0, values: self.used.1 };
+        let kept =
+            Kept { layout, imaginary_part: call.imaginary_part, reals: self.used.0, values: self.used.1 };
         let reals =
             room(&mut self.reals, kept.reals, momenta.len() + call.invariants.len() + layout.rank() + 1)?;
         let values = room(&mut self.values, kept.values, call.masses2.len() + 4 * layout.entries())?;
@@ -126,7 +128,8 @@ impl Recent {
         let mut hasher = DefaultHasher::new();
         call.layout.hash(&mut hasher);
         // A rotating sum is a few times quicker than hashing each number.
-        let numbers = call.momenta.as_flattened().iter().chain(call.invariants).copied();
+        let numbers =
+            call.momenta.as_flattened().iter().chain(call.invariants).chain([&call.imaginary_part]).copied();
         let numbers = numbers.chain(call.masses2.iter().flat_map(|mass2| [mass2.re, mass2.im]));
         hasher.write_u64(numbers.fold(0, |sum: u64, x| sum.rotate_left(7).wrapping_add(x.to_bits())));
         let mut slot = hasher.finish() as usize % SLOTS;
@@ -138,14 +141,14 @@ impl Recent {
 
     #[inline(always)]
     fn is_same(&self, kept: Kept, call: &Call) -> bool {
-        kept.layout == call.layout && {
+        (kept.layout, kept.imaginary_part) == (call.layout, call.imaginary_part) && {
             let known = self.call(kept);
             (known.invariants, known.masses2, known.momenta) == (call.invariants, call.masses2, call.momenta)
         }
     }
 
     #[inline(always)]
-    fn call(&self, Kept { layout, reals, values }: Kept) -> Call<'_> {
+    fn call(&self, Kept { layout, imaginary_part, reals, values }: Kept) -> Call<'_> {
         let offsets =
             if layout.quantity() == loopcore::Quantity::Tensor { layout.propagators() - 1 } else { 0 };
         let (momenta, rest) = self.reals[reals..].split_at(4 * offsets);
@@ -153,6 +156,7 @@ impl Recent {
             layout,
             momenta: momenta.as_chunks().0,
             invariants: &rest[..layout.invariants()],
+            imaginary_part,
             masses2: &self.values[values..][..layout.propagators()],
         }
     }

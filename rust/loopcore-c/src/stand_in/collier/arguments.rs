@@ -1,4 +1,5 @@
-//! Momenta and invariants, which COLLIER takes as complex numbers and which have to be real.
+//! Momenta and invariants, which COLLIER takes as complex numbers and which have to be real,
+//! but for the invariant of two-point coefficients.
 
 use loopcore::{Complex64, Layout};
 
@@ -37,12 +38,25 @@ impl Reals {
             & take_real(&mut self.invariants, invariants);
         let (momenta, reals) =
             (&mut self.momenta[..components.len() / 4], &mut self.invariants[..invariants.len()]);
+        let mut imaginary_part = 0.0;
         if !are_real {
+            let refusal =
+                |name, number| Fault::bad(name, format_args!("expected no imaginary part, got {number}"));
             let scale = largest(components);
-            check("MomVec", components, scale, momenta.as_flattened_mut())?;
-            check("MomInv", invariants, largest(invariants).max(largest(masses2)).max(scale * scale), reals)?;
+            if let Some(number) = first_complex(components, scale, momenta.as_flattened_mut()) {
+                return Err(refusal("MomVec", number));
+            }
+            match first_complex(
+                invariants,
+                largest(invariants).max(largest(masses2)).max(scale * scale),
+                reals,
+            ) {
+                Some(p10) if layout.propagators() == 2 && momenta.is_empty() => imaginary_part = p10.im,
+                Some(number) => return Err(refusal("MomInv", number)),
+                None => {}
+            }
         }
-        Ok(Call { layout, momenta, invariants: reals, masses2 })
+        Ok(Call { layout, momenta, invariants: reals, imaginary_part, masses2 })
     }
 }
 
@@ -61,15 +75,16 @@ fn largest(numbers: &[Complex64]) -> f64 {
     numbers.iter().fold(0.0, |most, number| number.re.abs().max(most))
 }
 
+/// The first number whose imaginary part is more than rounding.
 #[cold]
-fn check(name: &str, numbers: &[Complex64], scale: f64, reals: &mut [f64]) -> Result<(), Fault> {
+fn first_complex(numbers: &[Complex64], scale: f64, reals: &mut [f64]) -> Option<Complex64> {
     for (number, real) in numbers.iter().zip(reals) {
         if !number.is_finite() {
             // This only spoils the point.
             *real = f64::NAN;
         } else if number.im.abs() > ROUNDING * scale {
-            return Err(Fault::bad(name, format_args!("expected no imaginary part, got {number}")));
+            return Some(*number);
         }
     }
-    Ok(())
+    None
 }

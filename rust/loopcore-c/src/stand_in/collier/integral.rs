@@ -205,6 +205,9 @@ impl fmt::Display for Call<'_> {
         let masses2 = Vec::from_iter(self.masses2.iter().map(|mass2| (mass2.re, mass2.im)));
         let (name, rank) = (name(self.layout.quantity()), self.layout.rank());
         write!(f, "the {name} with rmax = {rank}, MomInv = {:?}, masses2 = {masses2:?}", self.invariants)?;
+        if self.imaginary_part != 0.0 {
+            write!(f, ", Im MomInv = {:?}", self.imaginary_part)?;
+        }
         if self.momenta.is_empty() { Ok(()) } else { write!(f, ", MomVec = {:?}", self.momenta) }
     }
 }

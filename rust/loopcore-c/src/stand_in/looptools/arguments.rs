@@ -35,6 +35,8 @@ pub(super) struct Arguments {
     propagators: usize,
     invariants: [f64; MOST_INVARIANTS],
     masses2: [Complex64; MOST_PROPAGATORS],
+    /// That of the invariant of a bubble.
+    pub imaginary_part: f64,
     /// Why they may not be what was meant.
     pub doubt: Option<&'static str>,
 }
@@ -43,7 +45,13 @@ impl Arguments {
     #[inline]
     pub fn new(Given { propagators, numbers }: Given, parameters: &Parameters) -> Self {
         let (invariants, masses2) = numbers.split_at(numbers.len() - propagators);
-        let mut this = Self { propagators, invariants: [0.0; _], masses2: [Complex64::ZERO; _], doubt: None };
+        let mut this = Self {
+            propagators,
+            invariants: [0.0; _],
+            masses2: [Complex64::ZERO; _],
+            imaginary_part: 0.0,
+            doubt: None,
+        };
         let (zero, least) = (parameters.get(Name::ZeroEps), parameters.get(Name::MinMass));
         for (own, &mass2) in this.masses2.iter_mut().zip(masses2) {
             let is_light = mass2.re.abs() < least.max(zero) && mass2.norm() < least.max(zero);
@@ -52,10 +60,13 @@ impl Arguments {
         for (own, invariant) in this.invariants.iter_mut().zip(invariants) {
             *own = if invariant.re.abs() < zero { 0.0 } else { invariant.re };
             if invariant.im.abs() > ROUNDING * invariant.re.abs() + zero || invariant.im.is_nan() {
-                this.doubt = Some("only the real parts of the invariants were taken");
+                match propagators {
+                    2 => this.imaginary_part = invariant.im,
+                    _ => this.doubt = Some("only the real parts of the invariants were taken"),
+                }
             }
         }
-        if this.masses2().contains(&Complex64::ZERO) {
+        if this.masses2().contains(&Complex64::ZERO) && this.imaginary_part == 0.0 {
             this.put_on_shell(parameters.get(Name::DiffEps));
             if parameters.has_photon_mass() && propagators > 2 {
                 this.regulate_collinear(least);
@@ -73,7 +84,9 @@ impl Arguments {
     }
 
     pub fn is_scaleless(&self) -> bool {
-        self.invariants().iter().all(|&p| p == 0.0) && self.masses2().iter().all(|&m| m == Complex64::ZERO)
+        self.imaginary_part == 0.0
+            && self.invariants().iter().all(|&p| p == 0.0)
+            && self.masses2().iter().all(|&m| m == Complex64::ZERO)
     }
 
     /// Each invariant from either end: its index, a massless propagator, and the other one.

@@ -40,8 +40,13 @@ impl Thread {
         out: &mut [[Complex64; 3]],
     ) -> Result<(), Fault> {
         let arguments = Arguments::new(given, &self.parameters);
-        let call =
-            Call { layout, momenta: &[], invariants: arguments.invariants(), masses2: arguments.masses2() };
+        let call = Call {
+            layout,
+            momenta: &[],
+            invariants: arguments.invariants(),
+            imaginary_part: arguments.imaginary_part,
+            masses2: arguments.masses2(),
+        };
         let evaluated = self.evaluator.evaluate(&call);
         let (record, near_miss) = evaluated.map_err(|error| Fault::bad(&given.to_string(), error))?;
         let (Expansion { finite, uv, ir1, ir2 }, is_scaleless) = (record.parts, arguments.is_scaleless());
