@@ -1,5 +1,7 @@
 """Propagators that repeat or depend on each other, and power divergences."""
 
+import warnings
+
 import numpy as np
 import pytest
 
@@ -210,3 +212,19 @@ def test_the_derivative_at_threshold_keeps_what_is_finite():
     assert not db.ok
     assert np.isnan(db.finite).tolist() == [True, True, False, True]
     assert (db["00"], db.uv[2]) == near(-2 / 9, -1 / 12)
+
+
+def test_a_tensor_at_a_landau_singularity_is_not_moved_off_it():
+    """That would give a number of the order 1/rounding. Small integers often hit one."""
+    rng = np.random.default_rng(1)
+    momenta, masses2 = rng.integers(-1, 2, (1500, 4, 4)).astype(float), rng.choice([0, 0, 1], (1500, 5))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", lc.AccuracyWarning)
+        result = lc.tensor(momenta, masses2, 1)
+    assert result.ok.mean() > 0.95
+    assert abs(stacked(result)[:, result.ok]).max() < 1e4
+
+
+def test_what_vanishes_exactly_is_ok():
+    threshold = lc.B(4, 1, 1, rank=1, powers=(1, 2))
+    assert (threshold["0"], threshold["1"], threshold.ok) == (pytest.approx(0.5), 0, True)

@@ -17,7 +17,7 @@ from .laurent import combine
 
 def by_mass_derivatives(invariants, masses2, rank, powers, mu2=1.0, momenta=None):
     """The array [finite, uv, ir1, ir2][entry]. Raised lines are massive, and next to no soft one."""
-    extra, decades = sum(powers) - len(powers), 17
+    extra, decades = sum(powers) - len(powers), 24
     digits = decades * (extra + 1) + 3
     with mp.workdps(4 * digits):
         invariants, masses2 = [mp.mpf(s) for s in invariants], [mp.mpc(m) for m in masses2]

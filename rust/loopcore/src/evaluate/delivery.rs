@@ -9,7 +9,8 @@ use super::solver::NO_DIGITS;
 use super::special::deliver_special;
 use super::{Method, Precision, Report};
 use crate::kinematics::{
-    Agreement, Graph, MAX_POINTS, Offsets, has_exact_relation, has_relation, lift, mismatch, pairs, reconcile,
+    Agreement, Graph, MAX_POINTS, Offsets, has_exact_relation, has_landau_point, has_relation, lift,
+    mismatch, pairs, reconcile,
 };
 use crate::memory;
 use crate::number::{Cx, Real, fast};
@@ -48,6 +49,10 @@ pub(super) fn deliver<T: Real>(
     // The expansions in small momenta end at once on massive triangles and boxes at rest.
     let is_at_rest = n <= 4 && pairs(n).all(|(i, j)| lp.edge(i, j).p.is_zero() && !lp.mass(i).is_zero());
     let worst = |out: &Output| out.error.iter().fold(0.0, |worst, &error| error.max(worst));
+    // An ordinary tensor may be computed for invariants that have been moved.
+    if request.momenta.is_some() && n > 4 && !has_small_scales && has_landau_point(lp) {
+        return special(engine, out);
+    }
     if is_power_divergent || (!has_small_scales && !is_at_rest && has_relation(lp)) {
         let has_alternative = !is_power_divergent && (n <= 4 || !has_exact_relation(lp));
         let report = deliver_special(engine, &Context { has_alternative, ..*cx }, request, out);

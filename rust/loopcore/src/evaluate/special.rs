@@ -1,5 +1,7 @@
 //! Integrals with raised powers, dependent propagators or a power divergence, by recurrence.
 
+use num_complex::Complex64;
+
 use super::budget::Peak;
 use super::context::Context;
 use super::delivery::{offsets, try_another_way};
@@ -11,13 +13,13 @@ use crate::kinematics::{
     Agreement, Graph, Loop, MAX_POINTS, NodeId, Offsets, PerEdge, mismatch, pairs, reconcile,
 };
 use crate::memory;
-use crate::number::{Fork, Number, Real, fast};
+use crate::number::{Cx, Fork, Number, Real, fast};
 use crate::output::{Block, Form, MARGIN, Output, Poles, Scale, Scaling, write_block};
 use crate::reduction::recurrence::{Basis, Parts, Recurrence, Stop};
 use crate::reduction::series::Series;
 use crate::reduction::{Entry, Extent, Gauge, Layout, Sum, Table, double_pole};
 use crate::rescue::{Demand, cost};
-use crate::tensor::{component_count, components};
+use crate::tensor::component_count;
 
 /// The memory for such integrals in one precision.
 pub(super) struct Special<T: Real> {
@@ -127,7 +129,14 @@ fn attempt<T: Real>(
         finite[i] = finite[i].blurred(blur, 3 * i).with_noise_of(&ir1[i].turned()).with_noise_of(&ir2[i]);
         [ir1[i], ir2[i]] = [ir1[i], ir2[i]].map(|pole| significant(&pole, &finite[i]));
     }
-    let error = write(special, cx, (n, powers), request, momenta.as_ref(), out);
+    let error = write(
+        special,
+        cx,
+        (n, powers, if hard > 0.0 { hard } else { small }),
+        request,
+        momenta.as_ref(),
+        out,
+    );
     out.error.iter_mut().for_each(|error| *error += change);
     Ok(Some(error))
 }
@@ -139,28 +148,15 @@ fn significant<T: Real>(pole: &Entry<T>, finite: &Entry<T>) -> Entry<T> {
     if gauge.error::<T>() > 1.0 { Entry::ZERO } else { pole.stored(false) }
 }
 
-/// Sets the ranks of a tensor to zero whose terms cancel to 25 digits, as they do by a symmetry. No
-/// precision would give them a relative error. The coefficients must be those of at most four lines,
-/// which are no larger than they have to be.
-fn drop_vanishing_ranks<T: Real>(
-    momenta: &[[T; 4]],
-    rank: usize,
-    coefficients: &[Entry<T>],
-    parts: &mut Parts<T>,
-) {
-    let layout = Layout::of(momenta.len());
-    let scale = momenta.as_flattened().iter().fold(0.0, |most, x| x.size().max(most));
-    for rank in 1..=rank {
-        let (mut terms, mut sum) = (Gauge::default(), Gauge::default());
-        coefficients[layout.without_metric(rank)].iter().for_each(|entry| terms.add(entry));
-        parts.entries.iter().flat_map(|part| &part[components(rank)]).for_each(|entry| sum.add(entry));
-        if terms.error::<T>() < 1e-25
-            && sum.size() < 1e-25 * terms.size() * scale.powi(rank as i32)
-            && sum.error::<T>() > 0.1
-        {
-            parts.entries.iter_mut().for_each(|part| Entry::clear(&mut part[components(rank)]));
-        }
+/// Whether a block is zero by a cancellation, as happens by a symmetry or for some powers. No
+/// precision would give it a relative error. It has to vanish to 45 digits of its least plausible size.
+fn vanishes<T: Real>(parts: [&[Entry<T>]; 4], plausible: f64) -> bool {
+    let (mut block, mut noise) = (Gauge::default(), Gauge::default());
+    for entry in parts.into_iter().flatten() {
+        block.add(entry);
+        noise.add(&Entry::<T>::exact(Cx::ONE).with_noise_of(entry));
     }
+    block.error::<T>() > 0.1 && noise.error::<T>() < 1e-45 * plausible
 }
 
 /// Fills in the coefficients of a loop with these invariants, whose infinitesimal scales are taken
@@ -238,11 +234,12 @@ fn in_the_limit<T: Real>(
     Ok(true)
 }
 
-/// Writes the coefficients or the tensor of a loop with `n` lines whose powers add up to `powers`.
+/// Writes the coefficients or the tensor of a loop with `n` lines whose powers add up to `powers`, and
+/// which has no scale below `smallest`.
 fn write<T: Real>(
     Special { engine, coefficients, spare, scale, .. }: &mut Special<T>,
     cx: &Context,
-    (n, powers): (usize, usize),
+    (n, powers, smallest): (usize, usize, f64),
     request: &Request,
     momenta: Option<&Offsets<T>>,
     out: &mut Output,
@@ -259,9 +256,6 @@ fn write<T: Real>(
                 cx.spend::<T>(cost::assembly(n, request.rank));
             }
         }
-        if n <= 4 {
-            drop_vanishing_ranks(&momenta[1..n], request.rank, &parts[0], spare);
-        }
         parts = &spare.entries;
     }
     let [finite, ir1, uv, ir2] = parts;
@@ -271,9 +265,16 @@ fn write<T: Real>(
     fast!(T, {
         let (ln, mut worst) = (scale.logarithm(request.mu2, &cx.input.unit), 0.0);
         for Block { rank, entries, dimension, .. } in form.blocks() {
+            let dimension = dimension - 2 * (powers - n) as i32;
+            // The largest scale is about 1 at most.
+            let plausible = smallest.sqrt().powi(dimension.max(0));
+            if T::BITS > 128 && vanishes(parts.each_ref().map(|part| &part[entries.clone()]), plausible) {
+                out.finite[entries].fill(Complex64::ZERO);
+                continue;
+            }
             let [has_ir1, has_uv, has_ir2] = [ir1, uv, ir2].map(|part| is_present(&part[entries.clone()]));
             let poles = Poles { has_uv, has_ir1: has_ir1 || has_ir2, has_ir2, ir2 };
-            let exponent = cx.input.unit.exponent * f64::from(dimension - 2 * (powers - n) as i32);
+            let exponent = cx.input.unit.exponent * f64::from(dimension);
             let error = write_block(&[&finite[..], ir1, uv], entries, &poles, &Scaling { ln, exponent }, out);
             (out.error[rank], worst) = (error.max(out.error[rank]), error.max(worst));
         }

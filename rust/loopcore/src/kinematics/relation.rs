@@ -116,6 +116,23 @@ pub(crate) fn has_relation<T: Real>(lp: Loop<T>) -> bool {
         }) && matches!(structure(lp, six, T::ZERO, &mut Vec::new()), Structure::Dependent { defect, .. } if defect <= ROUNDED)
 }
 
+/// Whether a triangle, box or pentagon in a loop is exactly at a Landau singularity, other than a soft
+/// or collinear one. Moving the invariants by a rounding would make that a huge number.
+pub(crate) fn has_landau_point<T: Real>(lp: Loop<T>) -> bool {
+    (0u32..1 << lp.n()).filter(|set| (3..=5).contains(&set.count_ones())).any(|set| {
+        let lines = Lines::from_iter((0..lp.n()).filter(|k| set >> k & 1 == 1));
+        let is_infrared = lines.len() == 3
+            && (soft_pairs(lp, &lines).next().is_some()
+                || (0..3).any(|k| lp.is_collinear(lines[k], lines[(k + 1) % 3])));
+        let is_suspect = !is_infrared
+            && fast!(f64, {
+                let mut quick = Columns::<f64>::new(lines.len(), |i, j| lp.y(lines[i], lines[j]).to_f64());
+                quick.eliminate(lines.len(), 0.0).is_some() || quick.smallest_pivot < 1e-13
+            });
+        is_suspect && matches!(structure(lp, &lines, T::ZERO, &mut Vec::new()), Structure::Singular { .. })
+    })
+}
+
 /// How well a relation has to hold, from the best that is worth looking for to the worst that will do.
 ///
 /// Rounded invariants keep no relation exactly. Where more digits cannot make up for that, it is
