@@ -48,6 +48,13 @@ pub(crate) const fn pair(n: usize, k: usize) -> (usize, usize) {
 }
 
 /// The pairs of propagators in the order of the invariants.
+#[inline(always)]
 pub(crate) fn pairs(n: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..n * (n - 1) / 2).map(move |k| pair(n, k))
+    // Counting is quicker than the divisions of `pair`.
+    let (mut i, mut d) = (0, 1);
+    (0..n * (n - 1) / 2).map(move |_| {
+        let pair = (i, if i + d < n { i + d } else { i + d - n });
+        (i, d) = if i + 1 < n { (i + 1, d) } else { (0, d + 1) };
+        pair
+    })
 }

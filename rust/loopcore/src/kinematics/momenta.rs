@@ -1,6 +1,6 @@
 //! Sums and squares of momenta, and how far an uncertainty of the components moves them.
 
-use crate::number::{Dd, Number};
+use crate::number::{Dd, Lanes, Number};
 
 /// `(E, px, py, pz)`.
 pub(crate) type Momentum = [f64; 4];
@@ -12,10 +12,13 @@ pub(crate) const ROUNDED: f64 = 8.0 * f64::EPSILON;
 /// The largest magnitude of any component; NaN if one is not finite.
 #[inline(always)]
 pub(crate) fn largest_component(momenta: &[Momentum]) -> f64 {
-    let components = momenta.as_flattened().iter();
-    let (most, poison) =
-        components.fold((0.0, 0.0), |(most, poison), x| (x.abs().max(most), poison + x * 0.0));
-    most + poison
+    let (mut most, mut poison) = ([0.0; 4], [0.0; 4]);
+    for momentum in momenta {
+        for mu in 0..4 {
+            (most[mu], poison[mu]) = (momentum[mu].abs().larger(most[mu]), poison[mu] + momentum[mu] * 0.0);
+        }
+    }
+    most[0].larger(most[1]).larger(most[2].larger(most[3])) + length(&poison)
 }
 
 /// The sum of the magnitudes of the components.
@@ -33,7 +36,7 @@ pub(crate) fn reach(length: f64, step: f64) -> f64 {
 /// The least step of the components that can change `k²` by `gap`: the inverse of [`reach`].
 #[inline(always)]
 pub(super) fn step_for(length: f64, gap: f64) -> f64 {
-    if gap == 0.0 { 0.0 } else { gap / (length + length.mul_add(length, 4.0 * gap).sqrt()) }
+    gap / (length + length.mul_add(length, 4.0 * gap).sqrt()).larger(f64::MIN_POSITIVE)
 }
 
 /// A momentum in double-double, which holds a sum of doubles without rounding error.

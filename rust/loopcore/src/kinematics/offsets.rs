@@ -8,7 +8,7 @@ use super::{
     Derived, ExactMomentum, MAX_POINTS, Momentum, Resolution, largest_component, pairs, project, shell,
     square_of_moved,
 };
-use crate::number::accelerated;
+use crate::number::{Lanes, accelerated};
 
 /// How well the offsets of a loop agree with its invariants. Both numbers are the least move of a
 /// component that would mend the worst invariant, over the largest component.
@@ -98,9 +98,7 @@ impl<'a> LoopMomenta<'a> {
                     let k = [a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3]];
                     let square = (k[0] - k[3]).mul_add(k[0] + k[3], -k[1].mul_add(k[1], k[2] * k[2]));
                     let gap = (square - self.as_evaluated(given)).abs();
-                    if gap > reach(length(&k), mismatch) {
-                        mismatch = step_for(length(&k), gap);
-                    }
+                    mismatch = step_for(length(&k), gap).larger(mismatch);
                     let gap = gap.min((square - given).abs());
                     if gap > reach(length(&k), allowed) {
                         contradiction = step_for(length(&k), gap).max(contradiction);
