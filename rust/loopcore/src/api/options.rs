@@ -65,12 +65,14 @@ impl<'a> Options<'a> {
     }
 
     /// A squared scale for every point of a batch, in rows of one number.
+    #[inline]
     pub const fn mu2_rows(mut self, mu2: Rows<'a, f64>) -> Self {
         self.mu2_rows = Some(mu2);
         self
     }
 
     /// The relative error to reach, at least [`Options::MIN_TOLERANCE`].
+    #[inline]
     pub const fn tolerance(mut self, tolerance: f64) -> Self {
         self.settings.tolerance = tolerance;
         self
@@ -78,6 +80,7 @@ impl<'a> Options<'a> {
 
     /// Mass regularisation: a squared mass or invariant that equals one of these is infinitesimal.
     /// It stays only in logarithms, and the ratios between such masses are kept.
+    #[inline]
     pub const fn small_masses2(mut self, small_masses2: &'a [f64]) -> Self {
         self.settings.small_masses2 = small_masses2;
         self
@@ -96,6 +99,7 @@ impl<'a> Options<'a> {
     /// assert!((tadpole.value.finite + 1.0 / 960.0).norm() < 1e-15);
     /// # Ok::<(), loopcore::Error>(())
     /// ```
+    #[inline]
     pub const fn powers(mut self, powers: &'a [usize]) -> Self {
         self.powers = powers;
         self
@@ -106,6 +110,7 @@ impl<'a> Options<'a> {
     /// [`Options::MAX_RESOLUTION`]. The default is what a phase-space generator leaves, `1e-12`.
     ///
     /// See [`tensor`](crate::tensor()) and [`Plan::check`](crate::Plan::check) for what it does.
+    #[inline]
     pub const fn resolution(mut self, resolution: f64) -> Self {
         self.resolution = Some(resolution);
         self
@@ -113,24 +118,28 @@ impl<'a> Options<'a> {
 
     /// Says that the arguments have been stored in a type with this machine epsilon, such as
     /// `f32::EPSILON`. The default resolution and the search for near misses then suit that type.
+    #[inline]
     pub const fn input_epsilon(mut self, epsilon: f64) -> Self {
         self.epsilon = epsilon.max(f64::EPSILON).min(Self::MAX_RESOLUTION);
         self
     }
 
     /// A rescue system, or one method to force on the outermost triangle or box.
+    #[inline]
     pub const fn method(mut self, method: Method) -> Self {
         self.settings.method = method;
         self
     }
 
     /// Pins the working precision. The default goes wider where the tolerance needs it.
+    #[inline]
     pub const fn precision(mut self, precision: Precision) -> Self {
         self.settings.precision = precision;
         self
     }
 
     /// The most threads for a batch. Results have the same bits for any number.
+    #[inline]
     pub const fn threads(mut self, threads: NonZeroUsize) -> Self {
         self.threads = Some(threads);
         self
@@ -138,6 +147,7 @@ impl<'a> Options<'a> {
 
     /// A function that a batch calls about ten times a second, on the calling thread. If it
     /// returns `true`, the batch ends with [`Error::Interrupted`].
+    #[inline]
     pub const fn interrupt(mut self, interrupt: &'a (dyn Fn() -> bool + Sync)) -> Self {
         self.interrupt = Some(interrupt);
         self

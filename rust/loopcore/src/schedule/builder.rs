@@ -13,9 +13,6 @@ use crate::tensor::component_count;
 /// The most memory for the tables of one event. Further integrals start a schedule of their own.
 const MAX_BYTES: usize = 6 << 20;
 
-/// The first guess at how much a reduction of five or more points amplifies errors.
-const CANCELLATION: f64 = 3.0;
-
 /// One integral, by the slots of an event that hold its numbers.
 pub(crate) struct Request<'a> {
     /// The caller's number for it.
@@ -130,10 +127,7 @@ impl Draft {
             let (task, lines) = self.find(&slots, &given, request.offsets.is_none() && rank > 0);
             if !root.is_scalar() {
                 let extent = Extent::rank(rank.saturating_sub(n - points));
-                let is_measured = n > 4 || (n > 2 && request.offsets.is_some());
-                let share =
-                    if is_measured { CANCELLATION.powi(points as i32 - n as i32) } else { f64::INFINITY };
-                self.require(task, extent, share);
+                self.require(task, extent);
                 self.schedule.tasks[task as usize].keeps_uv |= n == points && uv::is_present(n - 1, extent);
             }
             root.pieces.push(Piece { task, lines, set });
@@ -171,7 +165,7 @@ impl Draft {
             is_symmetric: false,
             len: 0,
             keeps_uv: false,
-            share: f64::INFINITY,
+            is_measured: false,
             phases: phases(task),
         });
         self.schedule.records += 1;
@@ -180,15 +174,14 @@ impl Draft {
         (task, lines)
     }
 
-    /// Raises the extent and tightens the share of a task, and of its sub-integrals.
-    fn require(&mut self, id: TaskId, extent: Extent, share: f64) {
+    /// Raises the extent of a task, and of its sub-integrals.
+    fn require(&mut self, id: TaskId, extent: Extent) {
         let task = &mut self.schedule.tasks[id as usize];
-        if task.extent >= Some(extent) && task.share <= share {
+        if task.extent >= Some(extent) {
             return;
         }
         let (slots, n, before) = (task.slots, task.slots.points, task.extent);
-        let (extent, share) = (before.map_or(extent, |before| before.max(extent)), share.min(task.share));
-        (task.extent, task.share) = (Some(extent), share);
+        task.extent = Some(extent);
         let len = |extent| Layout::of(n).len(extent);
         self.schedule.records += len(extent) - before.map_or(0, len);
         let Some(below) = extent_below(n, extent) else { return };
@@ -196,8 +189,8 @@ impl Draft {
         for k in 0..n as u8 {
             let given = ArrayVec::<u8, MAX_TABLE_POINTS>::from_iter((0..n as u8).filter(|&i| i != k));
             let (task, lines) = self.find(&slots, &given, false);
-            // A box that fails goes wider with its triangles, whatever their own errors.
-            self.require(task, below, if n > 4 { share / CANCELLATION } else { f64::INFINITY });
+            self.require(task, below);
+            self.schedule.tasks[task as usize].is_measured |= n == 5;
             self.schedule.tasks[task as usize].is_symmetric |= lines[0] != 0 && below.top() > 0;
             children.push(Child { task, lines, places: 0 });
         }

@@ -129,7 +129,7 @@ impl Evaluator {
             let events = self.store.events.list.len();
             // The order has no effect on any result. Few events fill the lanes only with all tasks at once.
             if events < 4 {
-                self.solve(schedule, &schedule.levels, goal, f64::INFINITY);
+                self.solve(schedule, &schedule.levels);
                 self.write_each(
                     schedule,
                     AllEvents { tasks: 0..schedule.roots.len() as u32, events },
@@ -138,7 +138,7 @@ impl Evaluator {
                 );
             } else {
                 for (wave, roots) in &schedule.waves {
-                    self.solve(schedule, wave, goal, f64::INFINITY);
+                    self.solve(schedule, wave);
                     self.write_each(schedule, AllEvents { tasks: roots.iter().copied(), events }, goal, out);
                 }
             }
@@ -147,13 +147,12 @@ impl Evaluator {
     }
 
     /// Solves one more wave of the only event, or else its first.
-    pub fn advance(&mut self, schedule: &Schedule, wave: &Wave, is_first: bool, goal: Goal) {
+    pub fn advance(&mut self, schedule: &Schedule, wave: &Wave, is_first: bool) {
         if is_first {
             self.start(schedule);
         }
         self.store.classify_edges(schedule);
-        // A root that fails later is mended alone, in lanes that are mostly empty.
-        memory::with_stack(STACK_BYTES, || self.solve(schedule, wave, goal, goal.error));
+        memory::with_stack(STACK_BYTES, || self.solve(schedule, wave));
     }
 
     /// Writes a root of the only event, whose tasks are solved, for some offsets and `μ²`. Says whether
@@ -211,21 +210,17 @@ impl Evaluator {
         self.store.records.clear(schedule.longest);
     }
 
-    /// Evaluates some tasks, whose sub-integrals are among them or done. Those with more than their share
-    /// of the error `limit` go through double-double at once.
-    fn solve(&mut self, schedule: &Schedule, levels: &Wave, goal: Goal, limit: f64) {
+    /// Evaluates some tasks, whose sub-integrals are among them or done.
+    fn solve(&mut self, schedule: &Schedule, levels: &Wave) {
         let events = self.store.events.list.len();
         let jobs = |n: usize| AllEvents { tasks: levels[n - 2].iter().copied(), events };
         for n in 2..=4 {
             self.run_level(schedule, n, false, jobs(n));
         }
-        if goal.may_widen && (limit.is_finite() || self.store.events.need_low_words()) {
+        if self.store.events.need_low_words() {
             for n in 2..=4 {
                 jobs(n).for_each(|job| {
-                    let error = f64::from(self.store.states.of(job).error);
-                    if error > limit * schedule.task(job.task()).share
-                        || self.store.events.list[job.event()].needs_low_words
-                    {
+                    if self.store.events.list[job.event()].needs_low_words {
                         self.widen(schedule, job, true);
                     }
                 });

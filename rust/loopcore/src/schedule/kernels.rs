@@ -280,7 +280,7 @@ impl<'a> Vector<'a> {
                 if P::INDEX > 0 && state.is_wanted {
                     rounded.add(lane, state.table[0], task.is_symmetric, task.keeps_uv.then_some(end));
                 }
-                is_measured |= P::INDEX == 0 && task.share < f64::INFINITY && n <= 4;
+                is_measured |= P::INDEX == 0 && task.is_measured;
             }
             if is_measured {
                 let errors = tables.error(layout, table, extent, |_| 1.0).to_array();

@@ -159,9 +159,7 @@ impl<L: Lanes> Input<L> {
             #[inline(always)]
             |lane| {
                 let (invariants, mut record) = (&loops.invariants.row(row(lane))[..E], Record::ZERO);
-                for k in 0..E {
-                    record.0[k] = invariants[k];
-                }
+                record.0[..E].copy_from_slice(invariants);
                 record.0[E] = loops.mu2.row(row(lane))[0];
                 record
             },

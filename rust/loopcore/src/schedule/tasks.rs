@@ -39,8 +39,8 @@ pub(super) struct Task {
     pub len: u16,
     /// Whether the ultraviolet pole is kept, after all that.
     pub keeps_uv: bool,
-    /// The part of the tolerance that its error may take; infinite if only the result is measured.
-    pub share: f64,
+    /// Whether its error is noted, which says of a box of a larger loop whether it is worth more digits.
+    pub is_measured: bool,
     /// Makes its error samples independent of those of the other tasks.
     pub phases: Noise<f64>,
 }

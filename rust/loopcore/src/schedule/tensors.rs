@@ -1,5 +1,7 @@
 //! The components of one tensor, from the stored tables. Here the lanes hold the numbers of one record.
 
+use std::ops::RangeInclusive;
+
 use super::queue::Job;
 use super::records::{Line, Record};
 use super::store::Store;
@@ -74,27 +76,39 @@ impl Tensor<'_> {
         let table =
             self.store.records.from(state.table[0] as usize + if is_uv { task.uv_start() } else { 0 });
         let pairs = (rank, if is_uv { n - 2..=rank } else { 0..=rank });
-        let mut momenta = [[0.0; 4]; 4];
-        for k in 1..n {
-            let offset = self.offsets[usize::from(piece.lines[k])];
-            momenta[k - 1] = std::array::from_fn(|mu| offset[mu] - base[mu]);
-        }
         let TensorRoom { components, partials, .. } = room;
         let out = &mut components[start..];
-        fast!(L, {
-            // A constant number of momenta, in a copy of its own, lets the compiler keep them in registers.
-            let momenta = momenta;
-            match n {
-                2 => tensor::assemble::<_, Line<L>>(&momenta[..1], pairs, table, partials, out),
-                3 => tensor::assemble::<_, Line<L>>(&momenta[..2], pairs, table, partials, out),
-                4 => tensor::assemble::<_, Line<L>>(&momenta[..3], pairs, table, partials, out),
-                _ => tensor::assemble::<_, Line<L>>(&momenta[..4], pairs, table, partials, out),
-            }
-            if piece.lines[0] != 0 {
-                tensor::shift::<_, Line<L>>(out, rank, [-base[0], -base[1], -base[2], -base[3]]);
-            }
-        });
+        match n {
+            2 => self.assemble_from::<L, 1>(piece, pairs, table, partials, out),
+            3 => self.assemble_from::<L, 2>(piece, pairs, table, partials, out),
+            4 => self.assemble_from::<L, 3>(piece, pairs, table, partials, out),
+            _ => self.assemble_from::<L, 4>(piece, pairs, table, partials, out),
+        }
+        if piece.lines[0] != 0 {
+            fast!(L, tensor::shift::<_, Line<L>>(out, rank, [-base[0], -base[1], -base[2], -base[3]]));
+        }
         start
+    }
+
+    /// [`tensor::assemble`] for `D` momenta, which then stay in registers.
+    fn assemble_from<L: Lanes, const D: usize>(
+        &self,
+        piece: &Piece,
+        ranks: (usize, RangeInclusive<usize>),
+        table: &[Record],
+        partials: &mut [Vec<Record>; 2],
+        out: &mut [Record],
+    ) {
+        fast!(L, {
+            let (offset, mut momenta) =
+                (|k: usize| &self.offsets[usize::from(piece.lines[k])], [[0.0; 4]; D]);
+            for k in 0..D {
+                for mu in 0..4 {
+                    momenta[k][mu] = offset(k + 1)[mu] - offset(0)[mu];
+                }
+            }
+            tensor::assemble::<_, Line<L>>(&momenta, ranks, table, partials, out);
+        });
     }
 
     /// The start of the tensor of a set of five or more propagators, which is appended if it is new.

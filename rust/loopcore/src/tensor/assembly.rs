@@ -12,18 +12,18 @@ use crate::number::{Lanes, Number, Real, fast};
 use crate::reduction::{Entry, Layout, Table, monomials};
 
 /// The components up to `rank` of the coefficients whose number of pairs is in `pairs`. Ranks that
-/// none of these reaches are zero. It belongs inside a `fast!`, best with a constant number of momenta.
+/// none of these reaches are zero. It belongs inside a `fast!`, and is quickest for an array of momenta.
 ///
 /// `partials` is room for tensors with some indices contracted: a row of components for each coefficient.
 #[inline(always)]
 pub(crate) fn assemble<T: Number, V: Linear<T>>(
-    momenta: &[[T; 4]],
+    momenta: &(impl AsRef<[[T; 4]]> + ?Sized),
     (rank, pairs): (usize, RangeInclusive<usize>),
     coefficients: &[V::Stored],
     partials: &mut [Vec<V::Stored>; 2],
     out: &mut [V::Stored],
 ) {
-    let (layout, (fewest, most)) = (Layout::of(momenta.len()), pairs.into_inner());
+    let (layout, (fewest, most)) = (Layout::of(momenta.as_ref().len()), pairs.into_inner());
     // The terms with more metric tensors wait in the place of the rank that they have, so the ranks
     // go downwards.
     for r in (0..rank + 1).rev() {
@@ -58,7 +58,7 @@ pub(crate) fn assemble<T: Number, V: Linear<T>>(
 #[inline(always)]
 fn contract<T: Number, V: Linear<T>>(
     layout: &Layout,
-    momenta: &[[T; 4]],
+    momenta: &(impl AsRef<[[T; 4]]> + ?Sized),
     degree: usize,
     coefficients: &[V::Stored],
     [previous, next]: &mut [Vec<V::Stored>; 2],
@@ -69,13 +69,20 @@ fn contract<T: Number, V: Linear<T>>(
         #[inline(always)]
         |done: usize| {
             let left = degree - done - 1;
-            let (count, above) = (monomials(momenta.len(), left), monomials(momenta.len(), left + 1));
+            let (count, above) =
+                (monomials(momenta.as_ref().len(), left), monomials(momenta.as_ref().len(), left + 1));
             let from = &(if done == 0 { coefficients } else { &previous[..] })[..above * from_index(0, done)];
             let to = match left {
                 0 => &mut out[..from_index(0, degree)],
                 _ => lengthened(next, from_index(0, done + 1) * count, V::STORED_ZERO),
             };
-            contract_index::<T, V>(momenta, done, &layout.raised(left)[..count * momenta.len()], from, to);
+            contract_index::<T, V>(
+                momenta,
+                done,
+                &layout.raised(left)[..count * momenta.as_ref().len()],
+                from,
+                to,
+            );
             std::mem::swap(&mut previous, &mut next);
         }
     };
@@ -97,13 +104,13 @@ fn unrolled<T, V: Linear<T>>(end: usize, turn: &mut impl FnMut(usize)) {
 /// Contracts one more index after `done` others. For each row of `to`, `raised` lists the rows of `from`.
 #[inline(always)]
 fn contract_index<T: Number, V: Linear<T>>(
-    momenta: &[[T; 4]],
+    momenta: &(impl AsRef<[[T; 4]]> + ?Sized),
     done: usize,
     raised: &[u16],
     from: &[V::Stored],
     to: &mut [V::Stored],
 ) {
-    let len = from_index(0, done);
+    let (momenta, len) = (momenta.as_ref(), from_index(0, done));
     for (raised, to) in raised.chunks_exact(momenta.len()).zip(to.chunks_exact_mut(from_index(0, done + 1))) {
         let mut rows = [&from[..0]; MAX_POINTS];
         for k in 0..momenta.len() {

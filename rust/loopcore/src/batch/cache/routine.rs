@@ -166,7 +166,7 @@ impl Routine {
         let is_expected = self.invariants.take(step.invariants, call.invariants, step.has_news)
             & self.masses2.take(step.masses2, call.masses2, step.has_news);
         let root = step.root;
-        if step.wave.is_some() && !self.solve(index, goal, evaluator) {
+        if step.wave.is_some() && !self.solve(index, evaluator) {
             return None;
         }
         self.next = index + 1;
@@ -197,7 +197,7 @@ impl Routine {
 
     /// Solves the wave of a step, if the numbers so far suit the lanes.
     #[inline(never)]
-    fn solve(&mut self, index: usize, goal: Goal, evaluator: &mut Evaluator) -> bool {
+    fn solve(&mut self, index: usize, evaluator: &mut Evaluator) -> bool {
         /// How far the numbers of an event may grow beyond those of the one before.
         const GROWTH: f64 = 1e6;
         let Step { root: Some((schedule, root)), wave: Some(wave), .. } = &self.steps[index] else {
@@ -213,7 +213,7 @@ impl Routine {
         let event = Event { row: 0, mu2: 1.0, mismatch: self.allowed, rounding: 0.0, needs_low_words: false };
         evaluator.clear(1, &numbers, !self.small_masses2.is_empty());
         evaluator.push(&numbers, &self.small_masses2, Unit::near(self.scale), event);
-        evaluator.advance(&self.schedules[*schedule as usize], wave, *root == 0, goal);
+        evaluator.advance(&self.schedules[*schedule as usize], wave, *root == 0);
         true
     }
 }
