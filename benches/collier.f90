@@ -11,12 +11,12 @@ subroutine start_cache() bind(c)
   call InitCacheSystem_cll(1, 6)
 end subroutine
 
-! A new event starts every `per_event` integrals. `momenta` is null for coefficients.
-subroutine evaluate(count, n, rank, width, per_event, invariants, masses, momenta, values) bind(c)
+! Each integral is an event of its own. `momenta` is null for coefficients.
+subroutine evaluate(count, n, rank, width, invariants, masses, momenta, values) bind(c)
   use iso_c_binding
   use collier
   implicit none
-  integer(c_int), value :: count, n, rank, width, per_event
+  integer(c_int), value :: count, n, rank, width
   complex(c_double) :: invariants(n*(n - 1)/2, count), masses(n, count), values(width, count)
   complex(c_double), optional :: momenta(4, n - 1, count)
   complex(c_double) :: poles(width)
@@ -24,7 +24,7 @@ subroutine evaluate(count, n, rank, width, per_event, invariants, masses, moment
   integer :: k
 
   do k = 1, count
-    if (mod(k - 1, per_event) == 0) call InitEvent_cll
+    call InitEvent_cll
     associate (p => invariants(:, k), m => masses(:, k), v => values(:, k))
       if (present(momenta)) then
         call TNten_cll(v, poles, momenta(:, :, k), p, m, n, rank, errors)
@@ -39,4 +39,33 @@ subroutine evaluate(count, n, rank, width, per_event, invariants, masses, moment
       end select
     end associate
   end do
+end subroutine
+
+! The calls of a generator. A column of `input` has the momenta, invariants and masses of one call after the other.
+subroutine replay(events, calls, sizes, ranks, n_in, n_out, input, values) bind(c)
+  use iso_c_binding
+  use collier
+  implicit none
+  integer(c_int), value :: events, calls, n_in, n_out
+  integer(c_int) :: sizes(calls), ranks(calls)
+  complex(c_double) :: input(n_in, events), values(n_out, events), poles(n_out)
+  integer :: e, k, i, o, n, width
+
+  do e = 1, events
+    call InitEvent_cll(1)
+    i = 1
+    o = 1
+    do k = 1, calls
+      n = sizes(k)
+      width = product(ranks(k) + [1, 2, 3, 4])/24
+      call one(input(i, e), input(i + 4*(n - 1), e), input(i + (n + 8)*(n - 1)/2, e), values(o, e))
+      i = i + (n + 8)*(n - 1)/2 + n
+      o = o + width
+    end do
+  end do
+contains
+  subroutine one(momenta, invariants, masses, tensor)
+    complex(c_double) :: momenta(4, n - 1), invariants(n*(n - 1)/2), masses(n), tensor(width)
+    call TNten_cll(tensor, poles(:width), momenta, invariants, masses, n, ranks(k))
+  end subroutine
 end subroutine

@@ -17,7 +17,8 @@ from numpy.typing import NDArray
 
 import loopcore as lc
 from peers import Collier, OneLoop
-from workloads import DISTINCT, TABLE, Workload, six_photons, workload
+from processes import TOP, six_photons, top_pair
+from workloads import DISTINCT, TABLE, Workload, workload
 
 TURNS = 7
 
@@ -72,44 +73,44 @@ def integrals(works: dict[str, Workload], collier: Collier | None, oneloop: OneL
 
 
 def tails(works: dict[str, Workload]) -> None:
-    """Each point is repeated, so these times are those of a warm branch predictor."""
-    table("Microseconds per point", "Workload", "Median", "99%", "Slowest", "Beyond double", "Cost of 1e-13")
+    """Batches of one point, less the time of an empty one. Each is repeated, so branches are predicted."""
+    table("Microseconds for a point alone", "Workload", "Median", "99%", "Beyond double", "Cost of 1e-13")
     for name, work in works.items():
-        repeats = 3 if work.momenta is not None else 20
-        points = [work.rows(np.full(repeats, k)) for k in range(min(len(work), DISTINCT))]
+        points = [work.rows(np.array([k])) for k in range(min(len(work), DISTINCT))]
         overhead = min(timeit.repeat(work.rows(np.arange(0)).evaluate, number=1, repeat=50))
         times = [
-            (min(timeit.repeat(point.evaluate, number=1, repeat=3)) - overhead) * 1e6 / repeats
-            for point in points
+            (min(timeit.repeat(point.evaluate, number=1, repeat=3)) - overhead) * 1e6 for point in points
         ]
         plain, precise = race([work.evaluate, partial(work.evaluate, tolerance=1e-13)])
         wider = np.mean(work.evaluate().precision != "double")
-        row(name, *np.percentile(times, [50, 99, 100]), f"{wider:.1%}", f"{precise / plain:.1f}x")
+        row(name, *np.percentile(times, [50, 99]), f"{wider:.1%}", f"{precise / plain:.1f}x")
 
 
-def plans(collier: Collier | None) -> None:
-    table(
-        "The 60 hexagons of six photons, milliseconds per event",
-        "Fermion, rank",
-        "Plan",
-        "Single calls",
-        "COLLIER, cached",
-        "Ratio",
-    )
-    events = 20
-    for mass2, rank in (0.0, 4), (0.0, 6), (173.0**2, 6):
-        plan, legs, single = six_photons(events, mass2, rank)
-        runs = [partial(plan.tensors, legs, threads=1), single.evaluate]
-        if collier:
-            # The cache learns the order of the calls, so it starts anew for each process.
-            collier.start_cache()
-            runs.append(collier.runner(single, single.evaluate().finite.shape[-1], per_event=60))
-        times = race(runs) / events / 1000
-        row(
-            f"{'top' if mass2 else 'massless'}, {rank}",
-            *times,
-            *([times[2] / times[0]] if collier else ["", ""]),
-        )
+def processes(collier: Collier | None, stand_in: Collier | None) -> None:
+    table("Milliseconds per event", "Process", "Integrals", "COLLIER", "Plan", "Ratio", "Stand-in", "Ratio")
+    for name, process, events in (
+        ("gg → tt̄", top_pair(0), 512),
+        ("gg → tt̄g", top_pair(1), 128),
+        ("gg → tt̄gg", top_pair(2), 16),
+        ("six photons, massless, rank 4", six_photons(0.0, 4), 32),
+        ("six photons, top, rank 6", six_photons(TOP, 6), 16),
+    ):
+        legs = process.events(events)
+        plan = partial(process.plan().tensors, legs.astype(float), threads=1)
+        ours = np.concatenate([tensor.finite for tensor in plan()], axis=1)
+        runs: dict[str, Callable[[], object]] = {"plan": plan}
+        for label, library in ("COLLIER", collier), ("stand-in", stand_in):
+            if library:
+                runs[label] = run = library.replayer(process.calls(legs))
+                assert np.median(abs(run() - ours) <= 1e-6 * abs(ours)) == 1, (name, label)
+        times = dict(zip(runs, race(list(runs.values())) / events / 1000, strict=True))
+        cells: list[object] = [times.get("COLLIER", "")]
+        for label in "plan", "stand-in":
+            cells += [
+                times.get(label, ""),
+                times["COLLIER"] / times[label] if collier and label in times else "",
+            ]
+        row(name, len(process.integrals), *cells)
 
 
 def overheads() -> None:
@@ -136,10 +137,11 @@ def overheads() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    sections = ["integrals", "tails", "overheads", "plans"]
+    sections = ["integrals", "tails", "overheads", "processes"]
     parser.add_argument("--only", choices=sections, nargs="+", default=sections)
     parser.add_argument("--collier", type=Path, metavar="FOLDER", help="holds libcollier.so")
     parser.add_argument("--oneloop", type=Path, metavar="FOLDER", help="holds libavh_olo.so")
+    parser.add_argument("--stand-in", type=Path, metavar="PREFIX", help="as given to scripts/install-native")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", lc.NearMissWarning)
     # The peers print a banner; this keeps it out of the tables.
@@ -156,8 +158,8 @@ def main() -> None:
     if "overheads" in arguments.only:
         overheads()
     # Last, because COLLIER's cache stays on.
-    if "plans" in arguments.only:
-        plans(collier)
+    if "processes" in arguments.only:
+        processes(collier, Collier.stand_in(arguments.stand_in) if arguments.stand_in else None)
 
 
 if __name__ == "__main__":

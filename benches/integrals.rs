@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::num::NonZeroUsize;
 
 use criterion::{BenchmarkGroup, Criterion, Throughput, measurement::WallTime};
-use loopcore::{Batch, Complex64, Method, Options, Precision, Rows};
+use loopcore::{Batch, Complex64, Method, Options, Plan, Precision, Rows};
 
 const ZERO: Complex64 = Complex64::ZERO;
 const W: Complex64 = Complex64::new(6460.8, -167.6);
@@ -50,6 +50,8 @@ fn scalars(criterion: &mut Criterion, options: &Options) {
 fn boxes(criterion: &mut Criterion, options: &Options) {
     let mut group = criterion.benchmark_group("box of rank 4");
     for (name, x, method, precision) in [
+        ("in lanes", 0.5, Method::Auto, Precision::Auto),
+        ("in lanes, double-double", 1e-3, Method::Auto, Precision::Auto),
         ("pv", 0.5, Method::Pv, Precision::Double),
         ("pv double-double", 1e-3, Method::Pv, Precision::DoubleDouble),
         ("pv wide", 1e-8, Method::Pv, Precision::Wide),
@@ -75,10 +77,37 @@ fn pentagons(criterion: &mut Criterion, options: &Options) {
     }
 }
 
+/// The hexagons of a top loop with five photons and a massive boson, which share their pentagons and boxes.
+fn plans(criterion: &mut Criterion, options: &Options) {
+    let legs: [[f64; 4]; 6] = [
+        [416.0, 0.0, 0.0, 416.0],
+        [416.0, 0.0, 0.0, -416.0],
+        [-288.0, -32.0, -128.0, -256.0],
+        [-192.0, 128.0, 128.0, 64.0],
+        [-224.0, -96.0, 64.0, 192.0],
+        [-128.0, 0.0, -64.0, 0.0],
+    ];
+    let mut plan = Plan::new(&legs.map(|[e, x, y, z]| e * e - x * x - y * y - z * z)).expect("six legs");
+    for code in 0..5usize.pow(5) {
+        let order: [usize; 6] =
+            std::array::from_fn(|k| if k == 0 { 0 } else { 1 + code / 5usize.pow(k as u32 - 1) % 5 });
+        if (0..6).all(|leg| order.contains(&leg)) && order[1] < order[5] {
+            plan.add(&order.map(|leg| [leg]), &[TOP; 6], 4).expect("a hexagon");
+        }
+    }
+    let events = plan.tensors(POINTS, Rows::Same(&legs)).expect("valid input");
+    assert!(events.evaluate(options).expect("a valid event").iter().all(|results| results.all_ok()));
+    let mut group = criterion.benchmark_group("plan");
+    group.throughput(Throughput::Elements(POINTS as u64));
+    group.bench_function("60 hexagons of rank 4", |bencher| {
+        bencher.iter(|| black_box(&events).evaluate(options))
+    });
+}
+
 fn main() {
     let mut criterion = Criterion::default().configure_from_args();
     let options = Options::new().threads(NonZeroUsize::MIN);
-    for benchmarks in [scalars, boxes, pentagons] {
+    for benchmarks in [scalars, boxes, pentagons, plans] {
         benchmarks(&mut criterion, &options);
     }
     criterion.final_summary();

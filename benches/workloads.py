@@ -2,7 +2,7 @@
 
 import sys
 from dataclasses import dataclass
-from itertools import islice, permutations
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from cases import stream
 from cases.common import pairs
 from cases.events import event
+
+__all__ = ["DISTINCT", "TABLE", "Workload", "event", "pairs", "workload"]
 
 # The kind of case, the number of propagators, the rank, and the number of points.
 TABLE = {
@@ -69,23 +71,3 @@ def workload(name: str) -> Workload:
     )
     momenta = None if cases[0].momenta is None else np.array([c.momenta for c in cases])
     return Workload(invariants, masses2, momenta, rank).rows(np.arange(points) % len(cases))
-
-
-def six_photons(events: int, mass2: float, rank: int) -> tuple[lc.Plan, NDArray[np.float64], Workload]:
-    """A plan of the 60 hexagons of six photons, events for it, and the same integrals one by one."""
-    rng = np.random.default_rng(0)
-    legs = np.array([event(rng, 1000, [0] * 6) for _ in range(events)])
-    orders = [(0, *rest) for rest in permutations(range(1, 6)) if rest[0] < rest[-1]]
-    plan = lc.Plan([0] * 6)
-    for order in orders:
-        plan.add([(leg,) for leg in order], [mass2] * 6, rank)
-    ordered = legs[:, orders].reshape(-1, 6, 4)
-    offsets = np.cumsum(ordered, axis=1) - ordered
-    first, second = np.transpose(list(pairs(6)))
-    invariants = ((offsets[:, first] - offsets[:, second]) ** 2 @ np.array([1, -1, -1, -1])).astype(float)
-    invariants[:, :6] = 0
-    masses2 = np.full((len(ordered), 6), complex(mass2))
-    single = Workload(
-        np.ascontiguousarray(invariants), masses2, np.ascontiguousarray(offsets[:, 1:], float), rank
-    )
-    return plan, legs.astype(float), single
