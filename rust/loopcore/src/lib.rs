@@ -44,6 +44,7 @@
 
 mod api;
 mod batch;
+mod error;
 mod evaluate;
 mod kinematics;
 mod lazy;
@@ -54,6 +55,7 @@ mod reduction;
 mod rescue;
 mod scalar;
 mod schedule;
+mod table;
 mod tensor;
 
 pub use api::{

@@ -2,7 +2,7 @@
 
 use super::Error;
 use crate::kinematics::MAX_POINTS;
-use crate::reduction::{entry_count, max_rank};
+use crate::table::{entry_count, max_rank};
 use crate::tensor::{MAX_RANK as MAX_TENSOR_RANK, component_count};
 
 /// What the entries of a result are.

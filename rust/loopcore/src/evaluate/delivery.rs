@@ -8,6 +8,7 @@ use super::solve::solve;
 use super::solver::NO_DIGITS;
 use super::special::deliver_special;
 use super::{Method, Precision, Report};
+use crate::error::Entry;
 use crate::kinematics::{
     Agreement, Graph, MAX_POINTS, Offsets, has_exact_relation, has_landau_point, has_relation, lift,
     mismatch, pairs, reconcile,
@@ -15,8 +16,9 @@ use crate::kinematics::{
 use crate::memory;
 use crate::number::{Cx, Real, fast};
 use crate::output::{MARGIN, Output};
-use crate::reduction::{Entry, Extent, Layout, Table, uv};
+use crate::reduction::uv;
 use crate::rescue::{Demand, cost};
+use crate::table::{Extent, Layout, Table};
 
 /// The momenta in the event's units.
 pub(super) fn offsets<T: Real>(cx: &Context, momenta: &[[f64; 4]]) -> Offsets<T> {

@@ -11,7 +11,7 @@ use crate::kinematics::{Graph, Loop, NodeId, Point};
 use crate::memory;
 use crate::number::Real;
 use crate::output::Writer;
-use crate::reduction::Tables;
+use crate::table::Tables;
 use crate::tensor::Assembler;
 
 /// The engine of the next precision, made when it is first needed. Its type is erased because the

@@ -7,8 +7,9 @@ use super::solution::{Best, Solution};
 use crate::kinematics::{Edge, Logged, Loop, NodeId};
 use crate::number::{Fork, Real, fast};
 use crate::reduction::bubble::{self, Bubble};
-use crate::reduction::{Extent, Layout, Table, continued, derivative};
+use crate::reduction::{continued, derivative};
 use crate::rescue::{Demand, cost};
+use crate::table::{Extent, Layout, Table};
 
 /// Tadpoles, bubbles and their derivatives as results in their own right.
 pub(super) fn few_points<T: Real>(

@@ -7,10 +7,11 @@ use super::context::Context;
 use super::engine::Engine;
 use super::solution::{Solution, measure};
 use super::solve::solve;
+use crate::error::Entry;
 use crate::kinematics::{Graph, NodeId, pairs};
 use crate::number::{Number, Real};
-use crate::reduction::{Entry, Layout, Table, Tables};
 use crate::rescue::{Demand, cost};
+use crate::table::{Layout, Table, Tables};
 
 #[inline(never)]
 pub(super) fn widen<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand: &Demand) -> Solution {

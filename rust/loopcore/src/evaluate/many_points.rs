@@ -9,8 +9,9 @@ use super::solve::reduce_from;
 use crate::kinematics::{Alias, CayleyInverse, Loop, MAX_POINTS, NodeId, Products, ROUNDED_INPUT};
 use crate::number::Real;
 use crate::reduction::expansion::{self, Expansion};
-use crate::reduction::{Extent, Layout, Table, hexagon, pentagon, relabel, uv};
+use crate::reduction::{hexagon, pentagon, uv};
 use crate::rescue::{Demand, cost};
+use crate::table::{Extent, Layout, Table, relabel};
 
 /// The first guess at how much such a reduction amplifies the errors of its sub-integrals.
 const CANCELLATION: f64 = 3.0;

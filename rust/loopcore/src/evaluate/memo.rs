@@ -3,12 +3,12 @@
 use super::Method;
 use super::context::Context;
 use super::solution::{Solution, measure};
+use crate::error::{Ball, Laurent};
 use crate::kinematics::NodeId;
 use crate::memory;
 use crate::number::Real;
-use crate::reduction::{Table, Tables};
 use crate::rescue::Demand;
-use crate::scalar::{Ball, Laurent};
+use crate::table::{Table, Tables};
 
 /// A table of a node, and the effort that went into it.
 #[derive(Clone, Copy, Default)]

@@ -6,14 +6,16 @@ use super::engine::Engine;
 use super::few_points::bubble;
 use super::solution::{Best, Solution};
 use super::solve::{reduce_from, scalar};
+use crate::error::{Ball, Entry, Laurent};
 use crate::kinematics::{Cayley, Gram, Loop, NodeId, Products};
 use crate::number::{Cx, Real, fast};
 use crate::reduction::expansion::{self, Convergence, Expansion, Goal};
 use crate::reduction::quadrature::Quadrature;
-use crate::reduction::{Entry, Extent, Layout, Table, Tables, pv, seminumerical, soft, uv};
+use crate::reduction::{pv, seminumerical, soft, uv};
 use crate::rescue::cost::{self, expansion_cost};
 use crate::rescue::{self, Attempts, Demand, Forecast, Plan};
-use crate::scalar::{Ball, Laurent, pole_order};
+use crate::scalar::pole_order;
+use crate::table::{Extent, Layout, Table, Tables};
 
 /// A triangle or box that is being solved.
 struct Task<'a, T: Real, const D: usize> {

@@ -5,8 +5,8 @@ use super::engine::Engine;
 use crate::kinematics::{Agreement, NodeId, Offsets};
 use crate::number::{Fork, Real, fast};
 use crate::output::{Form, Frame, Output};
-use crate::reduction::Table;
 use crate::scalar::scalar_integral;
+use crate::table::Table;
 
 /// One integral of the loaded event.
 #[derive(Clone, Copy)]

@@ -2,9 +2,10 @@
 
 use super::context::Context;
 use super::{Method, Precision};
+use crate::error::Entry;
 use crate::number::{Real, fast};
-use crate::reduction::{Entry, Layout, Table, Tables};
 use crate::rescue::{Demand, MEANINGFUL};
+use crate::table::{Layout, Table, Tables};
 
 /// The weighted error of a table.
 pub(super) fn measure<T: Real>(tables: &Tables<T>, n: usize, table: Table, demand: &Demand) -> f64 {

@@ -8,12 +8,13 @@ use super::many_points::{alias, many_points};
 use super::methods::triangle_or_box;
 use super::solution::{Best, Solution};
 use super::{Method, Precision};
+use crate::error::Laurent;
 use crate::kinematics::NodeId;
 use crate::memory;
 use crate::number::Real;
-use crate::reduction::{Extent, Layout, Table, relabel};
 use crate::rescue::{Demand, cost};
-use crate::scalar::{Laurent, scalar_integral};
+use crate::scalar::scalar_integral;
+use crate::table::{Extent, Layout, Table, relabel};
 
 /// A table that meets the demand, or else the best that can be had.
 pub(super) fn solve<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand: &Demand) -> Solution {

@@ -9,16 +9,18 @@ use super::engine::Engine;
 use super::output::Request;
 use super::solve::solve;
 use super::{Method, Precision, Report};
+use crate::error::{Entry, Gauge, Sum};
 use crate::kinematics::{
     Agreement, Graph, Loop, MAX_POINTS, NodeId, Offsets, PerEdge, mismatch, pairs, reconcile,
 };
 use crate::memory;
 use crate::number::{Cx, Fork, Number, Real, fast};
 use crate::output::{Block, Form, MARGIN, Output, Poles, Scale, Scaling, write_block};
+use crate::reduction::double_pole;
 use crate::reduction::recurrence::{Basis, Parts, Recurrence, Stop};
 use crate::reduction::series::Series;
-use crate::reduction::{Entry, Extent, Gauge, Layout, Sum, Table, double_pole};
 use crate::rescue::{Demand, cost};
+use crate::table::{Extent, Layout, Table};
 use crate::tensor::component_count;
 
 /// The memory for such integrals in one precision.

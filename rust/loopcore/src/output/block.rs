@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use super::{Part, Sink};
+use crate::error::{Entry, Gauge, Laurent, Sum};
 use crate::kinematics::Rounded;
 use crate::number::{Cx, Lanes, Mask, MaskOf, Number};
-use crate::reduction::{Entry, Gauge, Sum};
-use crate::scalar::Laurent;
 
 /// The finite part and the poles of each entry, for `μ = 1`. A pole is read only where [`Poles`] has it.
 pub(crate) trait Parts<T: Number> {

@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::{Parts, Poles, Scaling, Sink, write_block};
+use crate::error::{Entry, Laurent};
 use crate::kinematics::{Rounded, Scales, Unit};
 use crate::number::{Cx, Fork, Lanes, Mask, Number};
-use crate::reduction::{Entry, Extent, Layout, double_pole};
-use crate::scalar::Laurent;
+use crate::reduction::double_pole;
+use crate::table::{Extent, Layout};
 use crate::tensor;
 
 /// Remembers `ln μ²`, which rarely changes.

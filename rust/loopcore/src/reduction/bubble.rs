@@ -2,10 +2,10 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Entry, Step, Sum};
+use crate::error::{Ball, Entry, Sum};
 use crate::kinematics::{Edge, Logged, Loop, Rounded};
 use crate::number::{Cx, Fork, Lanes, Mask, MaskOf, Number, Real, fast};
-use crate::scalar::Ball;
+use crate::table::Step;
 
 /// Values for every power up to two beyond the highest rank.
 pub(crate) type Moments<T> = ArrayVec<Ball<T>, 132>;

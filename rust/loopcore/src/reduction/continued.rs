@@ -4,11 +4,11 @@
 //! `|Im θ| ≤ π`, and the line leaves it where it crosses `cosh θ < -1`. A line that starts exactly
 //! at the threshold stays on the first sheet.
 
-use super::Step;
 use super::bubble::{self, Bubble, Moments, add_pole_moments};
+use crate::error::Ball;
 use crate::kinematics::{Edge, Logged, Rounded};
 use crate::number::{Cx, Fork, Real};
-use crate::scalar::Ball;
+use crate::table::Step;
 
 /// The edge of a bubble whose invariant gains the imaginary part `im`. Its `p` stays the real part.
 pub(crate) fn edge<T: Real>(Bubble { masses: [m0, m1], edge: real }: Bubble<T>, im: T) -> Edge<T> {

@@ -1,10 +1,10 @@
 //! The derivatives of bubble coefficients with respect to `p²`.
 
 use super::bubble::{Bubble, Moments, add_pole_moments};
-use super::{Entry, Step, Sum};
+use crate::error::{Ball, Entry, Sum};
 use crate::kinematics::Loop;
 use crate::number::{Cx, Fork, Lanes, Real, fast};
-use crate::scalar::Ball;
+use crate::table::Step;
 
 /// `∫₀¹ dx xᵃ/F` for `a ≤ top`. The logarithm of a mass that vanishes is dropped.
 pub(crate) fn inverse_moments<T: Real>(bubble: Bubble<T>, top: usize) -> Moments<T> {

@@ -11,11 +11,11 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Entry, Extent, Layout};
+use crate::error::{Ball, Entry};
 use crate::kinematics::{MAX_POINTS, Scales};
 use crate::number::{Fork, Number};
 use crate::output::Form;
-use crate::scalar::Ball;
+use crate::table::{Extent, Layout};
 use crate::tensor::{Linear, add_powers, component_count, lengthened};
 
 /// Fills in the pole of every entry of a result, and says whether there is one. The loop comes with the

@@ -5,9 +5,10 @@ use super::gram_cayley::GramCayley;
 use super::small_momenta::SmallMomenta;
 use super::small_momenta_masses::SmallMomentaMasses;
 use super::system::System;
-use super::{Entry, Extent, Gauge, Step};
+use crate::error::{Entry, Gauge};
 use crate::kinematics::{Cayley, Gram, Products};
 use crate::number::{Cx, Real, fast};
+use crate::table::{Extent, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Expansion {

@@ -1,9 +1,8 @@
 //! The expansion in a small Gram determinant.
 
-use super::entry::Divisor;
 use super::expansion::{Formulas, matrix_pivot, pivot};
 use super::system::System;
-use super::{Entry, Sum};
+use crate::error::{Divisor, Entry, Sum};
 use crate::kinematics::{Cayley, Gram};
 use crate::number::Real;
 

@@ -1,9 +1,8 @@
 //! The expansion in small Gram and Cayley determinants: `|Z|` and every `X~_0j` are small.
 
-use super::entry::Divisor;
 use super::expansion::{Formulas, matrix_pivot};
 use super::system::System;
-use super::{Entry, Sum};
+use crate::error::{Divisor, Entry, Sum};
 use crate::kinematics::{Cayley, Gram};
 use crate::number::{Real, fast};
 

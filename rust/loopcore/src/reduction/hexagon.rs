@@ -7,9 +7,10 @@
 //! r T[n; b] = Σ_jk b_j X⁻¹_jk S_k[n; b - e_j]
 //! ```
 
-use super::{Entry, Step, Sum};
+use crate::error::{Entry, Sum};
 use crate::kinematics::{CayleyInverse, Loop, Products, Rounded};
 use crate::number::{Cx, Number, Real, fast};
+use crate::table::Step;
 
 /// The five propagators besides the first whose Cayley determinant is the largest.
 pub(crate) fn best_five<T: Real>(lp: Loop<T>) -> [usize; 5] {

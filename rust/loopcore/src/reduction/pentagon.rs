@@ -9,9 +9,10 @@
 //! ```
 
 use super::hexagon::{row, scalar};
-use super::{Entry, Extent, Step, Sum};
+use crate::error::{Entry, Sum};
 use crate::kinematics::CayleyInverse;
 use crate::number::Number;
+use crate::table::{Extent, Step};
 
 /// The extent that the boxes need.
 pub(crate) fn box_extent(rank: usize) -> Extent {

@@ -1,10 +1,11 @@
 //! Passarino-Veltman reduction of triangles and boxes.
 
 use super::system::System;
-use super::{Entry, Step, Sum, uv};
+use super::uv;
+use crate::error::{Entry, Laurent, Sum};
 use crate::kinematics::{Gram, Products, Rounded, divisor_doubt};
 use crate::number::{Cx, Number, Real, fast};
-use crate::scalar::Laurent;
+use crate::table::Step;
 
 /// `Z⁻¹` and `-Z⁻¹f`.
 pub(crate) struct Inverse<T: Number, const D: usize> {
@@ -126,7 +127,7 @@ pub(crate) fn audit<T: Real, const D: usize>(
     for part in 0..=step.table.poles() {
         let (system, t, _) = step.system::<D>(part);
         // From the top down, so that no disagreement is counted twice.
-        for i in (0..layout.len(super::Extent::rank(rank))).rev() {
+        for i in (0..layout.len(crate::table::Extent::rank(rank))).rev() {
             let index = &system.indices[i];
             if part > 0 && index.n > 0 {
                 continue;

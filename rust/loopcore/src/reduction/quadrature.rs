@@ -7,10 +7,11 @@
 use std::f64::consts::PI;
 
 use super::bubble::{self, Bubble};
-use super::{Extent, Gauge, Layout, Tables};
+use crate::error::Gauge;
 use crate::kinematics::{Edge, Loop};
 use crate::lazy::Lazy;
 use crate::number::{Cx, Fork, Real, fast};
+use crate::table::{Extent, Layout, Tables};
 
 /// Points of the Gauss-Legendre rule on each interval.
 const POINTS: usize = 8;

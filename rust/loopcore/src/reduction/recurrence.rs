@@ -26,11 +26,12 @@ use std::collections::hash_map::HashMap;
 use rustc_hash::FxBuildHasher;
 
 use super::series::{Combination, Series};
-use super::{Entry, Extent, Layout};
+use crate::error::{Ball, Entry};
 use crate::kinematics::{Lines, Loop, MAX_POINTS, Rounded, Row, Structure, structure};
 use crate::memory;
 use crate::number::{Cx, Real, fast};
-use crate::scalar::{Ball, soft_triangle};
+use crate::scalar::soft_triangle;
+use crate::table::{Extent, Layout};
 
 /// The exponents of the Feynman parameters, by the number of the propagator.
 type Exponents = [u8; MAX_POINTS];

@@ -2,10 +2,10 @@
 //!
 //! That coefficient is integrated numerically. Its error reaches the others times `|Z|/|X|`.
 
-use super::entry::Divisor;
-use super::{Entry, Step, Sum};
+use crate::error::{Divisor, Entry, Sum};
 use crate::kinematics::{Cayley, Gram};
 use crate::number::{Real, fast};
+use crate::table::Step;
 
 /// The `P` for a table that is complete to `rank`. It exceeds the rank, so that every result has
 /// the factor `|Z|`, and makes the integrand at least `F³ ln F`, which is smooth enough.

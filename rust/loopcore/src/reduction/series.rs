@@ -1,6 +1,6 @@
 //! Laurent series in `ε`, from `1/ε²` to `ε`, whose coefficients carry their errors.
 
-use super::{Entry, Sum};
+use crate::error::{Entry, Sum};
 use crate::kinematics::Rounded;
 use crate::number::{Cx, Real};
 

@@ -1,9 +1,8 @@
 //! The expansion in small momenta: `Z` is small against some `f_k`.
 
-use super::Entry;
-use super::entry::{Divisor, Sum};
 use super::expansion::{Formulas, pivot};
 use super::system::System;
+use crate::error::{Divisor, Entry, Sum};
 use crate::kinematics::Products;
 use crate::number::Real;
 

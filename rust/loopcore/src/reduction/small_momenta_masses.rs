@@ -1,9 +1,8 @@
 //! The expansion in small momenta and mass differences: `Z` and `f` are small against `m₀²`.
 
-use super::Entry;
-use super::entry::{Divisor, Sum};
 use super::expansion::Formulas;
 use super::system::System;
+use crate::error::{Divisor, Entry, Sum};
 use crate::kinematics::Products;
 use crate::number::{Real, fast};
 

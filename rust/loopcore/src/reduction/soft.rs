@@ -11,11 +11,11 @@
 
 use super::bubble::Bubble;
 use super::derivative::inverse_moments;
-use super::relabel::shift;
-use super::{Entry, Extent, Layout, Step, Sum};
+use crate::error::{Entry, Laurent, Sum};
 use crate::kinematics::{Loop, Rounded};
 use crate::number::{Real, fast};
-use crate::scalar::Laurent;
+use crate::table::relabel::shift;
+use crate::table::{Extent, Layout, Step};
 
 /// The soft propagator of a triangle, if the other two are massive and no small mass regulates it.
 #[inline(always)]

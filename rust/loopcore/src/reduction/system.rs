@@ -10,9 +10,10 @@
 //! The infrared pole obeys the same system, and vanishes for `n > 0`. Reductions compute those zeros all
 //! the same: only then do the pole's errors cancel in a tensor as those of the finite part do.
 
-use super::{Entry, Layout, Sum, layout::Index};
+use crate::error::{Entry, Sum};
 use crate::kinematics::Products;
 use crate::number::Number;
+use crate::table::{Index, Layout, Step};
 
 /// The sources of one part. Methods name a coefficient by its place `i` in the table `t`.
 pub(super) struct System<'a, T: Number, const D: usize> {
@@ -24,6 +25,27 @@ pub(super) struct System<'a, T: Number, const D: usize> {
     pub uv: &'a [Entry<T>],
     pub is_finite: bool,
     pub salt: usize,
+}
+
+impl<T: Number> Step<'_, T> {
+    /// The equations of one part, that part, and the scratch space.
+    #[inline(always)]
+    pub(super) fn system<const D: usize>(
+        &mut self,
+        part: usize,
+    ) -> (System<'_, T, D>, &mut [Entry<T>], &mut [Entry<T>]) {
+        let (layout, salt, shifted) = (self.layout, self.table.start(part), self.source(0, part));
+        let mut subs = [shifted; D];
+        for k in 0..D {
+            subs[k] = self.source(k + 1, part);
+        }
+        let [t, uv, scratch] = self.split(part);
+        (
+            System { layout, indices: &layout.indices, shifted, subs, uv, is_finite: part == 0, salt },
+            t,
+            scratch,
+        )
+    }
 }
 
 impl<T: Number, const D: usize> System<'_, T, D> {

@@ -1,9 +1,9 @@
 //! Ultraviolet poles. They are integrals of the polynomial `F^(n + 1 - D)` and need no division.
 
-use super::{Entry, Extent, Layout, Sum};
+use crate::error::{Ball, Entry, Sum};
 use crate::kinematics::Products;
 use crate::number::{Cx, Number};
-use crate::scalar::Ball;
+use crate::table::{Extent, Layout};
 
 /// Whether a table with `momenta` momenta has an ultraviolet pole.
 #[inline(always)]

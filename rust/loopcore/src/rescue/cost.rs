@@ -6,7 +6,7 @@ use super::demand::Demand;
 use super::forecast::{Plan, pv_loss};
 use crate::kinematics::{Gram, Loop};
 use crate::number::{Dd, Number, Real, Wide};
-use crate::reduction::{Extent, Layout};
+use crate::table::{Extent, Layout};
 use crate::tensor::component_count;
 
 /// The precision of each rung of the ladder, and its cost in units of the first.

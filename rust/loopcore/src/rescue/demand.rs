@@ -1,6 +1,6 @@
 //! What an integral asks of a sub-integral.
 
-use crate::reduction::Extent;
+use crate::table::Extent;
 
 /// An estimate relative to a value means little once the value is this uncertain.
 pub(crate) const MEANINGFUL: f64 = 1e-2;

@@ -6,7 +6,7 @@ use super::demand::Demand;
 use crate::kinematics::{Cayley, Gram, Rounded};
 use crate::number::{Cx, Real};
 use crate::reduction::expansion::{Convergence, Expansion};
-use crate::reduction::{Extent, Layout};
+use crate::table::{Extent, Layout};
 
 /// The estimated error of a typical scalar integral or bubble, in units of [`Real::EPS`].
 const INPUT_ERROR: f64 = 10.0;

@@ -1,8 +1,9 @@
 //! The triangle without infrared singularities.
 
+use super::Polygon;
 use super::face::{ROTATIONS, Rotation, from_tangent};
 use super::half_line::{Numerator, Terms};
-use super::{Ball, Polygon};
+use crate::error::Ball;
 use crate::kinematics::Logged;
 use crate::number::{Cx, Lanes, Number, fast};
 

@@ -2,7 +2,8 @@
 
 use super::face::ROTATIONS;
 use super::half_line::{Numerator, Terms};
-use super::{Ball, Laurent, Polygon, added, double_pole, scaled};
+use super::{Polygon, added, double_pole, scaled};
+use crate::error::{Ball, Laurent};
 use crate::kinematics::Logged;
 use crate::number::{Cx, Number, fast};
 

@@ -5,7 +5,8 @@
 
 use super::c0_singular::{collinear_order, soft_order};
 use super::half_line::{Numerator, Terms};
-use super::{Ball, Laurent, Polygon, added, double_pole, finite, scaled};
+use super::{Polygon, added, double_pole, finite, scaled};
+use crate::error::{Ball, Laurent};
 use crate::kinematics::{Edge, Logged};
 use crate::number::{Cx, Number, fast};
 

@@ -3,7 +3,8 @@
 use arrayvec::ArrayVec;
 
 use super::polygon::{ENDS, Polygon, SmallScales};
-use super::{Laurent, box_integral, triangle};
+use super::{box_integral, triangle};
+use crate::error::Laurent;
 use crate::kinematics::{Edge, Logged};
 use crate::number::{Cx, Fork, Mask, Number, fast};
 

@@ -3,9 +3,10 @@
 //! For a null vector `w` of `Y` and `L = Yw`, `D0 = ½ Σ w_i K_i`, where `K_i` is the integral of
 //! `1/(L F)` over the face `x_i = 0`.
 
+use super::Polygon;
 use super::face::{self, null_ratio, without};
 use super::half_line::Numerator;
-use super::{Ball, Polygon};
+use crate::error::Ball;
 use crate::kinematics::Logged;
 use crate::number::{Cx, Lanes, Mask, Number, fast};
 

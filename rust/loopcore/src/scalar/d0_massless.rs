@@ -4,7 +4,7 @@
 //! Below, `P(x) = x^-ε/ε²` and `P(0) = 0`; `a`, `b` are the two channels and `c`, `d`, `h` the
 //! legs, each as `-p² - i0`. The formulas omit a factor `1 - π²ε²/6`.
 
-use super::{Ball, Laurent};
+use crate::error::{Ball, Laurent};
 use crate::kinematics::Logged;
 use crate::number::{Cx, Dilog, DilogSum, Fork, Lanes, Mask, Number, fast};
 

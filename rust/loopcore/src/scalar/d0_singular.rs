@@ -7,7 +7,8 @@ use super::c0_singular::over_edge;
 use super::d0_massless::massless;
 use super::face::{ROTATIONS, without};
 use super::half_line::{Numerator, Terms};
-use super::{Ball, Laurent, Polygon, added, double_pole, finite, scaled};
+use super::{Polygon, added, double_pole, finite, scaled};
+use crate::error::{Ball, Laurent};
 use crate::kinematics::Logged;
 use crate::number::{Number, fast};
 

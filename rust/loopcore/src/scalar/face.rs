@@ -3,8 +3,9 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
+use super::Polygon;
 use super::half_line::{Numerator, Terms};
-use super::{Ball, Polygon};
+use crate::error::Ball;
 use crate::kinematics::{Logged, divisor_doubt};
 use crate::number::{Choose, Cx, Lanes, Mask, Number, fast};
 

@@ -9,7 +9,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::Ball;
+use crate::error::Ball;
 use crate::kinematics::Logged;
 use crate::number::{Cx, Dilog, DilogSum, Fork, Lanes, Mask, MaskOf, Number, fast};
 

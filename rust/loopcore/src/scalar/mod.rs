@@ -3,7 +3,6 @@
 //! They are projective integrals of `1/F` and `1/F²`. Along a null vector of `Y` the polynomial `F`
 //! is linear; two such integrations leave logarithms over a quadratic on a half-line.
 
-mod ball;
 mod c0;
 mod c0_singular;
 mod c0_small_masses;
@@ -17,7 +16,6 @@ mod pattern;
 mod polygon;
 mod soft_edge;
 
-pub(crate) use ball::Ball;
 pub(crate) use corners::Corners;
 pub(crate) use d0_massless::massless_box;
 pub(crate) use pattern::{EdgeKind, Pattern};
@@ -25,11 +23,9 @@ pub(crate) use polygon::ENDS;
 use polygon::{Polygon, SmallScales};
 pub(crate) use soft_edge::soft_triangle;
 
+use crate::error::{Ball, Laurent};
 use crate::kinematics::{Loop, Scales, pair};
 use crate::number::{Cx, Fork, Number, Real, fast};
-
-/// The finite part and the coefficients of `Δ_IR1` and `Δ_IR2`.
-pub(crate) type Laurent<T> = [Ball<T>; 3];
 
 #[inline(always)]
 fn finite<T: Number>(value: Ball<T>) -> Laurent<T> {

@@ -1,6 +1,7 @@
 //! The integral of `F^(-1-ε)` over one edge, to first order in `ε`.
 
-use super::{Ball, Laurent, Polygon, c0_singular, scaled};
+use super::{Polygon, c0_singular, scaled};
+use crate::error::{Ball, Laurent};
 use crate::kinematics::{Edge, Logged, Loop};
 use crate::number::{Fork, Real, fast};
 

@@ -5,9 +5,11 @@ use std::collections::HashMap;
 use arrayvec::ArrayVec;
 
 use super::tasks::{Child, MAX_TABLE_POINTS, Piece, Root, Schedule, Slots, Task, TaskId};
+use crate::error::Noise;
 use crate::kinematics::{MAX_POINTS, pairs};
-use crate::reduction::{Extent, Layout, Noise, entry_count, pentagon, uv};
+use crate::reduction::{pentagon, uv};
 use crate::scalar::ENDS;
+use crate::table::{Extent, Layout, entry_count};
 use crate::tensor::component_count;
 
 /// The most memory for the tables of one event. Further integrals start a schedule of their own.
@@ -273,7 +275,7 @@ fn places(lines: &[u8], k: usize, extent: Extent, stored: Extent) -> Vec<u16> {
         next += u16::from(index.a[0] > 0);
         if index.a[0] > 0 { next - 1 } else { index.trade[0] }
     }));
-    let place = |index: &crate::reduction::Index| {
+    let place = |index: &crate::table::Index| {
         let mut place = (0..index.n).fold(0, |place, _| usize::from(symmetric.indices[place].pair));
         for (i, line) in lines.iter().map(|&line| usize::from(line)).enumerate().filter(|&(_, line)| line > 0)
         {

@@ -8,11 +8,13 @@ use super::queue::Job;
 use super::records::{Double, Places, Records, Tier};
 use super::store::Store;
 use super::tasks::{MAX_TABLE_POINTS, Schedule};
+use crate::error::{Ball, Entry, Noise};
 use crate::kinematics::{CayleyInverse, Edge, Gram, Products, ROUNDED_INPUT, Scales};
 use crate::number::{Cx, Fork, Lanes, MAX_LANES, Mask, Number, fast};
 use crate::reduction::bubble::{self, Bubble};
-use crate::reduction::{Entry, Extent, Layout, Noise, Table, Tables, hexagon, pentagon, pv, relabel, uv};
-use crate::scalar::{self, Ball};
+use crate::reduction::{hexagon, pentagon, pv, uv};
+use crate::scalar::{self};
+use crate::table::{Extent, Layout, Table, Tables, relabel};
 
 /// The jobs of one vector.
 pub(super) struct Vector<'a> {

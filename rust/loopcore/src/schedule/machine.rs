@@ -10,7 +10,7 @@ use super::store::Store;
 use super::tasks::Schedule;
 use crate::api::Buffers;
 use crate::number::{Kernel, Lanes, TwoWords, vectorised};
-use crate::reduction::Tables;
+use crate::table::Tables;
 
 /// One step of the schedule.
 #[derive(Clone, Copy)]

@@ -2,10 +2,9 @@
 
 use std::borrow::Borrow;
 
+use crate::error::{Ball, Entry, Laurent, PHASES};
 use crate::memory;
 use crate::number::{Cx, Lanes, MAX_LANES, Number, TwoWords, prefetch};
-use crate::reduction::{Entry, PHASES};
-use crate::scalar::{Ball, Laurent};
 use crate::tensor::Linear;
 
 /// Four complex numbers. Of a coefficient or component: the finite part, the infrared pole, and the

@@ -11,13 +11,14 @@ use super::store::Store;
 use super::tasks::{Root, Schedule};
 use super::tensors::{self, TensorRoom};
 use crate::api::{Buffers, Origin};
+use crate::error::Gauge;
 use crate::evaluate::{Method, Precision};
 use crate::kinematics::MAX_POINTS;
 use crate::lazy::Lazy;
 use crate::memory;
 use crate::number::{Fork, Lanes, MAX_LANES, Mask, Number, fast, prefetch};
 use crate::output::{Block, Form, Output, block_error};
-use crate::reduction::{Gauge, double_pole};
+use crate::reduction::double_pole;
 use crate::tensor::{Linear, component_count};
 
 /// The ranks of a result, and its blocks.

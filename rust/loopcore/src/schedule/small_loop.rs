@@ -4,8 +4,9 @@ use crate::kinematics::{Gram, Scales};
 use crate::number::{Cx, Fork, Number, fast};
 use crate::output::{Form, Frame, Sink, Writer};
 use crate::reduction::bubble::{self, Bubble};
-use crate::reduction::{Extent, Layout, Table, Tables, pv, relabel};
+use crate::reduction::pv;
 use crate::scalar::{Corners, massless_box};
+use crate::table::{Extent, Layout, Table, Tables, relabel};
 
 /// The workspace for one precision.
 pub(super) struct Room<T: Number> {

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
+use crate::error::Noise;
 use crate::kinematics::MAX_POINTS;
 use crate::number::MAX_LANES;
-use crate::reduction::{Extent, Noise};
+use crate::table::Extent;
 
 /// The most propagators of a loop that has a table of coefficients here.
 pub(super) const MAX_TABLE_POINTS: usize = 6;

@@ -7,9 +7,10 @@ use std::ops::RangeInclusive;
 
 use super::components::{from_index, neighbours};
 use super::{Linear, component_count, components, lengthened};
+use crate::error::Entry;
 use crate::kinematics::MAX_POINTS;
 use crate::number::{Lanes, Number, Real, fast};
-use crate::reduction::{Entry, Layout, Table, monomials};
+use crate::table::{Layout, Table, monomials};
 
 /// The components up to `rank` of the coefficients whose number of pairs is in `pairs`. Ranks that
 /// none of these reaches are zero. It belongs inside a `fast!`, and is quickest for an array of momenta.

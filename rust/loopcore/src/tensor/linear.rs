@@ -1,8 +1,8 @@
 //! What tensors are made of: anything that can be added up with real factors.
 
+use crate::error::Entry;
 use crate::memory;
 use crate::number::Number;
-use crate::reduction::Entry;
 
 /// A value with its error. The sums of a tensor add no error of their own: that of their terms is larger.
 pub(crate) trait Linear<T>: Copy {

@@ -1,6 +1,7 @@
 //! Coefficients of one loop in terms of other momenta.
 
-use super::{Entry, Extent, Layout, Step, Sum};
+use super::{Extent, Layout, Step};
+use crate::error::{Entry, Sum};
 use crate::number::Number;
 
 /// Fills the symmetric table of the only source, which counts the powers of all its Feynman
@@ -17,7 +18,7 @@ pub(crate) fn symmetrise<T: Number>(mut step: Step<T>) {
 
 /// The parameters add up to one: `T[n; a + e_0] = -T[n; a] - Σ_k T[n; a + e_k]`.
 #[inline(always)]
-pub(super) fn shift<T: Number>(
+pub(crate) fn shift<T: Number>(
     layout: &Layout,
     extent: Extent,
     source: &[Entry<T>],

@@ -1,7 +1,7 @@
 //! The storage of coefficient tables: one growing array per event, reused from event to event.
 
-use super::system::System;
-use super::{Entry, Extent, Gauge, Layout};
+use super::{Extent, Layout};
+use crate::error::{Entry, Gauge};
 use crate::memory;
 use crate::number::{Lanes, Number, fast};
 
@@ -247,7 +247,7 @@ impl<'a, T: Number> Step<'a, T> {
     /// Calls `pass(step, part, is_finite)` for the finite part and the infrared pole. It is
     /// compiled twice, so that the poles' version is rid of all that they do not need.
     #[inline(always)]
-    pub(super) fn for_each_part(&mut self, pass: impl Fn(&mut Self, usize, bool)) {
+    pub fn for_each_part(&mut self, pass: impl Fn(&mut Self, usize, bool)) {
         fast!(T, pass(self, 0, true));
         if self.table.poles() > 0 {
             fast!(T, pass(self, 1, false));
@@ -264,25 +264,9 @@ impl<'a, T: Number> Step<'a, T> {
         }
     }
 
-    /// The equations of one part, that part, and the scratch space.
+    /// One part, the ultraviolet pole, and the scratch space.
     #[inline(always)]
-    pub(super) fn system<const D: usize>(
-        &mut self,
-        part: usize,
-    ) -> (System<'_, T, D>, &mut [Entry<T>], &mut [Entry<T>]) {
-        let mut subs = [self.zeros; D];
-        for k in 0..D {
-            subs[k] = self.source(k + 1, part);
-        }
-        let system = System {
-            layout: self.layout,
-            indices: &self.layout.indices,
-            shifted: self.source(0, part),
-            subs,
-            uv: self.uv,
-            is_finite: part == 0,
-            salt: self.table.start(part),
-        };
-        (system, &mut self.out[part * self.table.stride()..][..self.table.stride()], self.scratch)
+    pub fn split(&mut self, part: usize) -> [&mut [Entry<T>]; 3] {
+        [&mut self.out[part * self.table.stride()..][..self.table.stride()], self.uv, self.scratch]
     }
 }

@@ -9,6 +9,9 @@ use crate::number::{Choose, Cx, Lanes, Mask, MaskOf, Number, inline_up_to};
 /// makes up for taking less than the worst case.
 const ROUNDING: f64 = 0.3;
 
+/// The finite part and the coefficients of `Δ_IR1` and `Δ_IR2`.
+pub(crate) type Laurent<T> = [Ball<T>; 3];
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ball<T: Number> {
     pub value: Cx<T>,

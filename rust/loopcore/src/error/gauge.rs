@@ -1,0 +1,67 @@
+//! The error of a block of entries, from their samples.
+
+use super::entry::unit;
+use super::{Entry, Noise};
+use crate::number::{Cx, Lanes, Mask, Number};
+
+/// The reported error over the size of the samples, which are rarely all this much too small.
+/// Set so that the true error is below the reported one at about 999 points in 1000.
+const SAFETY: f64 = 2.0;
+
+/// Finds the largest value and the largest error in a block.
+#[derive(Clone, Copy)]
+pub(crate) struct Gauge<L> {
+    noise: Noise<L>,
+    size: Cx<L>,
+    /// Not finite once anything was not; a maximum would lose a NaN.
+    total: Cx<L>,
+}
+
+impl<L: Lanes> Default for Gauge<L> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { noise: [L::ZEROS; 4], size: Cx::ZERO, total: Cx::ZERO }
+    }
+}
+
+impl<L: Lanes> Gauge<L> {
+    /// From the largest moduli of two values and of the noise, which are NaN if an entry was not finite.
+    #[inline(always)]
+    pub fn of_largest([re, im, other_re, other_im, a, b, c, d]: [L; 8]) -> Self {
+        let size = Cx::new(re.larger(other_re), im.larger(other_im));
+        Self { noise: [a, b, c, d], size, total: Cx::new(re + other_re, im + other_im) }
+    }
+
+    #[inline(always)]
+    pub fn add<T: Number<Lanes = L>>(&mut self, entry: &Entry<T>) {
+        for i in 0..4 {
+            self.noise[i] = entry.noise[i].magnitude().larger(self.noise[i]);
+        }
+        self.add_exact(entry.value);
+        self.total += Cx::new(entry.noise[0], entry.noise[1]);
+    }
+
+    /// Adds a value that has no noise.
+    #[inline(always)]
+    pub fn add_exact<T: Number<Lanes = L>>(&mut self, value: Cx<T>) {
+        let value = value.to_f64();
+        self.size =
+            Cx::new(value.re.magnitude().larger(self.size.re), value.im.magnitude().larger(self.size.im));
+        self.total += value;
+    }
+
+    /// The largest real or imaginary part.
+    #[inline(always)]
+    pub fn size(&self) -> L {
+        self.size.re.larger(self.size.im)
+    }
+
+    /// The estimated error relative to the largest entry. Never NaN.
+    #[inline(always)]
+    pub fn error<T: Number>(&self) -> L {
+        // The four moduli of a pair of phases add up to 8/π on average.
+        let noise = ((self.noise[0] + self.noise[2]) + (self.noise[1] + self.noise[3])) * (SAFETY / 2.55);
+        let error = noise.is_zero().select(noise, noise / self.size() * unit::<T>());
+        (self.total.re + self.total.im + noise).is_bounded().select(error, L::of(f64::INFINITY))
+    }
+}
