@@ -223,3 +223,25 @@ def test_tiny_momenta_and_nearly_equal_masses():
     masses2, powers = [4.6e6, 6e6 - 2e5j, 6e6 - 2e5j, 4.6e6 - 3], (1, 2, 2, 2)
     tiny = lc.D(0, 0, -6.7e-9, 0, 6.5e-10, -3.6e-9, *masses2, rank=1, powers=powers, tolerance=1e-13)
     assert_close(tiny, lc.D(0, 0, 0, 0, 0, 0, *masses2, rank=1, powers=powers, tolerance=1e-13), 1e-12)
+
+
+@pytest.mark.parametrize("options", [{"tolerance": 1e-13}, {"precision": "double"}])
+@pytest.mark.parametrize("powers", [(2, 1, 1, 1), (1, 1, 2, 1)])
+def test_the_error_of_an_inverse_with_zeros_and_small_entries(powers, options):
+    box = 0, 614.7869649709312, -144268.6690523534, 0, -144319.26338713546, -0.4647330464707409
+    got, want = (
+        lc.D(*box, 6460.783641 - 167.590215j, 0, 0, 0, rank=0, powers=powers, **given)
+        for given in (options, {"precision": "wide"})
+    )
+    assert abs(stacked(got) - stacked(want)).max() <= got.error[0] * abs(stacked(want)).max()
+
+
+@pytest.mark.parametrize("kind", ["small_gram", "edges", "qcd", "top"])
+def test_the_error_estimate_with_any_powers(kind):
+    rng = np.random.default_rng(0)
+    for case in draw(kind, 150, 77):
+        size, case.rank = len(case.masses2), min(case.rank, 2)
+        powers = 1 + np.bincount(rng.integers(0, size, rng.integers(1, 4)), minlength=size)
+        got, want = (run(case, powers=powers, precision=precision) for precision in ("double", "wide"))
+        assert want.ok
+        assert is_honest(true_error(case, parts(got), parts(want)), got.error.max()), (case, powers)

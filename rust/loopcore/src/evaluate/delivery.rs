@@ -10,8 +10,8 @@ use super::special::deliver_special;
 use super::{Method, Precision, Report};
 use crate::error::Entry;
 use crate::kinematics::{
-    Agreement, Graph, MAX_POINTS, Offsets, has_exact_relation, has_landau_point, has_relation, lift,
-    mismatch, pairs, reconcile,
+    Agreement, Graph, MAX_POINTS, Offsets, Relation, has_landau_point, lift, mismatch, pairs, reconcile,
+    relation,
 };
 use crate::memory;
 use crate::number::{Cx, Real, fast};
@@ -55,8 +55,10 @@ pub(super) fn deliver<T: Real>(
     if request.momenta.is_some() && n > 4 && !has_small_scales && has_landau_point(lp) {
         return special(engine, out);
     }
-    if is_power_divergent || (!has_small_scales && !is_at_rest && has_relation(lp)) {
-        let has_alternative = !is_power_divergent && (n <= 4 || !has_exact_relation(lp));
+    let relation =
+        if is_power_divergent || has_small_scales || is_at_rest { Relation::None } else { relation(lp) };
+    if is_power_divergent || relation != Relation::None {
+        let has_alternative = !is_power_divergent && (n <= 4 || relation == Relation::Rounded);
         let report = deliver_special(engine, &Context { has_alternative, ..*cx }, request, out);
         let is_settled = worst(out) <= request.tolerance || !has_alternative || cx.is_spent();
         return if is_settled { report } else { try_another_way(engine, report, out, ordinary) };

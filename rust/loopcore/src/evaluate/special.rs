@@ -127,8 +127,9 @@ fn attempt<T: Real>(
             // Infinitesimal scales leave nothing of what has their dimension.
             [finite[i], ir1[i], uv[i], ir2[i]] = [Entry::ZERO; 4];
         }
+        // The samples of the poles derive from those of finite parts, and could cancel these.
         let blur = per_index * index.degree() as f64 * finite[i].value().size();
-        finite[i] = finite[i].blurred(blur, 3 * i).with_noise_of(&ir1[i].turned()).with_noise_of(&ir2[i]);
+        finite[i] = finite[i].blurred(blur + 0.5 * (noise(&ir1[i]) + noise(&ir2[i])), 3 * i);
         [ir1[i], ir2[i]] = [ir1[i], ir2[i]].map(|pole| significant(&pole, &finite[i]));
     }
     let error = write(
@@ -143,22 +144,24 @@ fn attempt<T: Real>(
     Ok(Some(error))
 }
 
+/// The absolute error of an entry.
+fn noise<T: Real>(entry: &Entry<T>) -> f64 {
+    let mut gauge = Gauge::default();
+    gauge.add(&Entry::<T>::exact(Cx::ONE).with_noise_of(entry));
+    gauge.error::<T>()
+}
+
 /// The value of a pole, or zero if that is all rounding. Its error is part of that of the finite part.
 fn significant<T: Real>(pole: &Entry<T>, finite: &Entry<T>) -> Entry<T> {
-    let mut gauge = Gauge::default();
-    gauge.add(&pole.stored(false).with_noise_of(finite));
-    if gauge.error::<T>() > 1.0 { Entry::ZERO } else { pole.stored(false) }
+    if pole.value().size() < noise(finite) { Entry::ZERO } else { pole.stored(false) }
 }
 
 /// Whether a block is zero by a cancellation, as happens by a symmetry or for some powers. No
 /// precision would give it a relative error. It has to vanish to 45 digits of its least plausible size.
 fn vanishes<T: Real>(parts: [&[Entry<T>]; 4], plausible: f64) -> bool {
-    let (mut block, mut noise) = (Gauge::default(), Gauge::default());
-    for entry in parts.into_iter().flatten() {
-        block.add(entry);
-        noise.add(&Entry::<T>::exact(Cx::ONE).with_noise_of(entry));
-    }
-    block.error::<T>() > 0.1 && noise.error::<T>() < 1e-45 * plausible
+    let mut block = Gauge::default();
+    parts.into_iter().flatten().for_each(|entry| block.add(entry));
+    block.error::<T>() > 0.1 && parts.into_iter().flatten().all(|entry| noise(entry) < 1e-45 * plausible)
 }
 
 /// Fills in the coefficients of a loop with these invariants, whose infinitesimal scales are taken

@@ -99,21 +99,32 @@ pub(crate) fn structure<T: Real>(
     })
 }
 
-/// Whether a loop has a repeated propagator or a Coulomb point, which no shift of a rounding removes.
-pub(crate) fn has_exact_relation<T: Real>(lp: Loop<T>) -> bool {
-    let lines = Lines::from_iter(0..lp.n());
-    repeated_pair(lp, &lines).is_some() || has_coulomb_point(lp, &lines)
+/// How well a loop obeys a relation that the ordinary reduction cannot take.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Relation {
+    None,
+    /// Up to the rounding of the invariants.
+    Rounded,
+    Exact,
 }
 
-/// Whether the propagators of a loop obey a relation that the ordinary reduction cannot take. Seven
-/// and more always obey some.
-pub(crate) fn has_relation<T: Real>(lp: Loop<T>) -> bool {
-    let six = &Lines::from_iter(0..lp.n().min(6))[..];
-    has_exact_relation(lp)
-        || fast!(T, {
-            let mut quick = Columns::<T>::new(six.len(), |i, j| lp.y(i, j));
-            quick.eliminate(six.len() + 1, 0.0).is_some() || quick.smallest_pivot < 1e-9
-        }) && matches!(structure(lp, six, T::ZERO, &mut Vec::new()), Structure::Dependent { defect, .. } if defect <= ROUNDED)
+/// Seven and more propagators always obey some relations, so only the first six are looked at,
+/// besides repeated lines and Coulomb points.
+pub(crate) fn relation<T: Real>(lp: Loop<T>) -> Relation {
+    let lines = Lines::from_iter(0..lp.n());
+    if repeated_pair(lp, &lines).is_some() || has_coulomb_point(lp, &lines) {
+        return Relation::Exact;
+    }
+    let six = &lines[..lp.n().min(6)];
+    let is_suspect = fast!(T, {
+        let mut quick = Columns::<T>::new(six.len(), |i, j| lp.y(i, j));
+        quick.eliminate(six.len() + 1, 0.0).is_some() || quick.smallest_pivot < 1e-9
+    });
+    match is_suspect.then(|| structure(lp, six, T::ZERO, &mut Vec::new())) {
+        Some(Structure::Dependent { defect, .. }) if defect <= DERIVED => Relation::Exact,
+        Some(Structure::Dependent { defect, .. }) if defect <= ROUNDED => Relation::Rounded,
+        _ => Relation::None,
+    }
 }
 
 /// Whether a triangle, box or pentagon in a loop is exactly at a Landau singularity, other than a soft
@@ -285,11 +296,21 @@ impl<V: Number<Lanes = f64>> Columns<V> {
     /// Adds the rows of `M⁻¹` to a list, after an elimination of `M` alone.
     #[inline(always)]
     fn invert<T: Real>(&self, round: impl Fn(Cx<V>) -> Cx<T>, n: usize, inverse: &mut Vec<Row<T>>) {
-        let first = inverse.len();
+        // The residuals of `M M⁻¹ = 1`. Elimination fills in zeros, so they can exceed the roundings of `M`.
+        let (first, mut residuals) = (inverse.len(), [[0.0; MAX_POINTS]; MAX_POINTS]);
         for j in 0..n {
             let mut c = self.unit(n, n);
             self.reduce(&mut c, &mut self.unit(j, n));
             inverse.push(c.iter().map(|&x| Rounded::of(-round(x))).collect());
+            let mut residual = self.unit(j, n);
+            for (column, &x) in self.columns.iter().zip(&c) {
+                for i in 0..n {
+                    residual[i] = x.mul_add(column[i], residual[i]);
+                }
+            }
+            for i in 0..n {
+                residuals[j][i] = residual[i].size();
+            }
         }
         // A change δM moves the inverse by M⁻¹ δM M⁻¹.
         let rows = &mut inverse[first..];
@@ -312,7 +333,8 @@ impl<V: Number<Lanes = f64>> Columns<V> {
         for j in 0..n {
             for k in 0..n {
                 let moved: f64 = (0..n).map(|l| left[j][l] * sizes[l][k]).sum();
-                let size = sizes[j][k] * doubt + 0.5 * moved * (V::EPS / T::EPS);
+                let missed: f64 = (0..n).map(|l| residuals[j][l] * sizes[l][k]).sum();
+                let size = sizes[j][k] * doubt + (0.5 * moved * V::EPS + 2.0 * missed) / T::EPS;
                 rows[j][k].size = if condition.is_finite() { size } else { f64::INFINITY };
             }
         }
