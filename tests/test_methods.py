@@ -145,6 +145,7 @@ def test_gram_cayley_with_the_up_quark_mass_as_regulator():
         ([0, 2, 2], [0, 0, 2], 5),
         # Triangles on which an expansion can settle on the wrong solution.
         ([2, 4, -4, 1, 2, -2], [9, 4, 4, 4], 0),
+        ([2, 0, -1, 0, 0, -2], [9, 4, 9, 4], 3),
     ],
 )
 def test_points_that_mislead_the_rescue(invariants, masses2, rank):
@@ -154,3 +155,12 @@ def test_points_that_mislead_the_rescue(invariants, masses2, rank):
     for precision in ("double", "double-double"):
         result = run(case, precision=precision)
         assert is_honest(true_error(case, parts(result), want), result.error.max())
+
+
+def test_an_expansion_that_settles_on_another_solution_is_not_ok():
+    """Its corrections vanish, and so do all its coefficients."""
+    case = Case([0, -1, 0], [9, 9, 4], 2)
+    assert not run(case, method="gram_cayley", precision="double").ok
+    assert_right(
+        case, oracle.evaluate(case.invariants, case.masses2, case.rank, case.mu2), precision="double"
+    )
