@@ -126,7 +126,7 @@ impl Routine {
             invariants,
             masses2,
             weight: sequence.weight(),
-            next: 0,
+            next: usize::MAX,
             scale: 1.0,
             small_masses2: Vec::new(),
             allowed,
@@ -136,6 +136,10 @@ impl Routine {
 
     /// Expects the first call again.
     pub fn rewind(&mut self) {
+        // An event without calls says nothing of the next.
+        if self.next == 0 {
+            return;
+        }
         // A running mean that one wild event cannot move far.
         self.allowed *= (self.mismatch / self.allowed).clamp(0.1, 10.0).sqrt().sqrt();
         (self.next, self.mismatch) = (0, Agreement::default().error_per_index());
