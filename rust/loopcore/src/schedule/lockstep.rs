@@ -50,7 +50,7 @@ impl Loops<'_> {
     /// How many points to take together. More fill the lanes better, and need no memory while they
     /// wait; these take some milliseconds at most.
     pub fn points_at_once(layout: &Layout) -> usize {
-        (200_000 / layout.entries()).min(4096)
+        (400_000 / layout.entries()).min(8192)
     }
 }
 

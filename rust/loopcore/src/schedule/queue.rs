@@ -53,6 +53,8 @@ pub(super) type Run<'a> = &'a mut dyn FnMut(&[Job]) -> u32;
 
 struct Group {
     kind: u32,
+    /// Its place in the directory.
+    slot: u16,
     jobs: ArrayVec<Job, MAX_LANES>,
 }
 
@@ -61,15 +63,16 @@ pub(super) struct Queue {
     width: usize,
     groups: Vec<Group>,
     /// A hash table with linear probing: one more than the place of a group, or zero.
-    directory: [u8; Self::DIRECTORY],
+    directory: Vec<u16>,
 }
 
 impl Queue {
-    const DIRECTORY: usize = 512;
-    const MAX_GROUPS: usize = u8::MAX as usize;
+    /// Boxes of one process, with their legs in any order, have many hundreds of kinds.
+    const MAX_GROUPS: usize = 2048;
+    const DIRECTORY: usize = 2 * Self::MAX_GROUPS;
 
     pub fn new(width: usize) -> Self {
-        Self { width, groups: Vec::with_capacity(Self::MAX_GROUPS), directory: [0; _] }
+        Self { width, groups: Vec::with_capacity(256), directory: vec![0; Self::DIRECTORY] }
     }
 
     /// Adds a job, and runs those of its kind if they fill a vector.
@@ -91,10 +94,8 @@ impl Queue {
 
     /// Runs all jobs that are waiting.
     pub fn flush(&mut self, run: Run) {
-        if !self.groups.is_empty() {
-            self.directory = [0; _];
-        }
         for group in &mut self.groups {
+            self.directory[usize::from(group.slot)] = 0;
             while !group.jobs.is_empty() {
                 group.run(run);
             }
@@ -105,7 +106,7 @@ impl Queue {
     #[inline(always)]
     fn first_slot(kind: u32) -> usize {
         // Knuth's multiplicative hash.
-        (kind.wrapping_mul(0x9e37_79b9) >> 23) as usize
+        (kind.wrapping_mul(0x9e37_79b9) >> (u32::BITS - Self::DIRECTORY.ilog2())) as usize
     }
 
     /// Starts a group at a free slot, and returns where it is.
@@ -115,8 +116,8 @@ impl Queue {
             self.flush(run);
             slot = Self::first_slot(kind);
         }
-        self.groups.push(Group { kind, jobs: ArrayVec::new() });
-        self.directory[slot] = self.groups.len() as u8;
+        self.groups.push(Group { kind, slot: slot as u16, jobs: ArrayVec::new() });
+        self.directory[slot] = self.groups.len() as u16;
         slot
     }
 }
