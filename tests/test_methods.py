@@ -158,7 +158,7 @@ def test_points_that_mislead_the_rescue(invariants, masses2, rank):
 
 
 def test_an_expansion_that_settles_on_another_solution_is_not_ok():
-    """Its corrections vanish, and so do all its coefficients."""
+    """Its equations say C2 = C2, so that coefficient stays zero and has no correction."""
     case = Case([0, -1, 0], [9, 9, 4], 2)
     assert not run(case, method="gram_cayley", precision="double").ok
     assert_right(

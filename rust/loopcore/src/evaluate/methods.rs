@@ -300,10 +300,6 @@ fn expand<T: Real, const D: usize>(
             let table = engine.tables.truncate(table, layout.len(demand.extent));
             Solution::measured(&engine.tables, D + 1, table, demand, Method::of(kind))
         });
-        if plan.parameter > 0.0 && contradicts_scalar(engine, cx, id, &solution) {
-            let unknown = Solution::unknown(&mut engine.tables, D + 1, demand, Method::of(kind));
-            return Solution { is_final: cx.forced.is_some(), ..unknown };
-        }
         if solution.error <= demand.tolerance || convergence.truncation <= 0.1 * solution.error {
             return Solution { is_final: false, ..solution };
         }
@@ -322,23 +318,6 @@ fn expand<T: Real, const D: usize>(
             }
         }
     }
-}
-
-/// An expansion can settle on another solution of its equations, with no sign in its corrections. Two
-/// solutions differ in the scalar integral, since Passarino-Veltman reduction gets all else from that.
-fn contradicts_scalar<T: Real>(
-    engine: &mut Engine<T>,
-    cx: &Context,
-    id: NodeId,
-    solution: &Solution,
-) -> bool {
-    // Both errors are estimates, and rarely too small by this much.
-    const SAFETY: f64 = 30.0;
-    let [finite, single, double] = scalar(engine, cx, id);
-    let [value, pole] = [0, 1].map(|part| engine.tables.part(solution.table, part)[0].value);
-    let formula_error = (finite.radius + single.radius + double.radius) * T::EPS;
-    let own_error = solution.error.max(T::EPS) * (value.size() + pole.size());
-    (value - finite.value).size() > SAFETY * (formula_error + own_error)
 }
 
 /// `None` where it does not apply.

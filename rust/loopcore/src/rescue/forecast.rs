@@ -152,7 +152,10 @@ impl<const D: usize> Forecast<D> {
         // From a ratio of 1 on, the equations can have a second bounded solution, and the iteration
         // may settle on it without any sign. The estimate of the growth is cruder, and too high.
         let parameter = small / divisor * growth.max(1.0);
-        if !(small < 0.7 * divisor && parameter < 2.0) {
+        // Not so for Gram and Cayley: there a coefficient can feed back on itself with just this factor,
+        // and at 1 it never leaves its first value.
+        let most = if kind == Expansion::GramCayley { 0.9 } else { 2.0 };
+        if !(small < 0.7 * divisor && parameter < most) {
             return None;
         }
         let growth = if kind.ranks_per_order() == 1 { growth.max(1.0) } else { 1.0 };
