@@ -14,4 +14,4 @@ pub use layout::{Layout, Quantity};
 pub use options::Options;
 pub use results::{Buffers, Failure, NearMiss, Origin, Results, Summary};
 pub use rows::Rows;
-pub(crate) use rows::{BLOCK, Block};
+pub(crate) use rows::{BLOCK, RowBlock};

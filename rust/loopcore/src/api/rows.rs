@@ -31,14 +31,14 @@ impl<T: fmt::Debug> fmt::Debug for Rows<'_, T> {
 
 /// The rows of consecutive points.
 #[derive(Clone, Copy)]
-pub(crate) struct Block<'a, T> {
+pub(crate) struct RowBlock<'a, T> {
     items: &'a [T],
     width: usize,
     /// `width`, or zero if the points share one row.
     step: usize,
 }
 
-impl<'a, T> Block<'a, T> {
+impl<'a, T> RowBlock<'a, T> {
     /// One row for all points.
     #[inline(always)]
     pub fn same(row: &'a [T]) -> Self {
@@ -78,19 +78,24 @@ impl<'a, T: Copy + Default> Rows<'a, T> {
     }
 
     #[inline]
-    pub(crate) fn block<'b>(&self, points: Range<usize>, width: usize, room: &'b mut Vec<T>) -> Block<'b, T>
+    pub(crate) fn block<'b>(
+        &self,
+        points: Range<usize>,
+        width: usize,
+        room: &'b mut Vec<T>,
+    ) -> RowBlock<'b, T>
     where
         'a: 'b,
     {
         match *self {
-            Self::Same(items) => Block { items, width, step: 0 },
-            Self::Each(items) => Block { items: &items[points.start * width..], width, step: width },
+            Self::Same(items) => RowBlock { items, width, step: 0 },
+            Self::Each(items) => RowBlock { items: &items[points.start * width..], width, step: width },
             Self::Fill(fill) => {
                 room.resize(points.len() * width, T::default());
                 if !room.is_empty() {
                     fill(points.start, room);
                 }
-                Block { items: room, width, step: width }
+                RowBlock { items: room, width, step: width }
             }
         }
     }

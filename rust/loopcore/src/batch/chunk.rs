@@ -5,7 +5,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::threads::{Watch, rough_cost};
-use super::workspace::Engine;
+use super::workspace::Worker;
 use crate::api::{Buffers, Error, Failure, Layout, Quantity, Summary};
 use crate::evaluate::{Method, Precision, Settings};
 use crate::kinematics::rounding::{EXACTING_TOLERANCE, ROUNDING_SHARE, threshold_effect};
@@ -72,7 +72,7 @@ impl Chunk<'_> {
     pub fn evaluate(
         &self,
         source: &mut impl Points,
-        engine: &mut Engine,
+        engine: &mut Worker,
         watch: &mut Watch,
         out: &mut [Buffers],
     ) -> Result<Summary, Error> {
@@ -181,7 +181,7 @@ impl Chunk<'_> {
         &self,
         source: &mut dyn Points,
         leftovers: &[Leftover],
-        engine: &mut Engine,
+        engine: &mut Worker,
         watch: &mut Watch,
         out: &mut [Buffers],
     ) -> Result<Summary, Error> {

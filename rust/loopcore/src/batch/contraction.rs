@@ -5,7 +5,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::Events;
-use super::threads::{self, Job, Watch};
+use super::threads::{self, Watch, Workload};
 use super::workspace::Workspace;
 use crate::api::{Buffers, Contraction, Error, Expansion, Layout, Options, Quantity, Rows, Summary};
 use crate::memory;
@@ -101,7 +101,7 @@ struct Sums<'a> {
     layouts: [Layout; 2],
 }
 
-impl Job for Sums<'_> {
+impl Workload for Sums<'_> {
     fn points(&self) -> usize {
         self.events.points()
     }
@@ -129,30 +129,31 @@ impl Job for Sums<'_> {
         workspace: &mut Workspace,
         watch: &mut Watch,
     ) -> Result<Summary, Error> {
-        let (layouts, count, mut room) =
+        let (layouts, count, mut scratch) =
             (self.events.layouts(), points.len(), std::mem::take(&mut workspace.tensors));
-        room.values.clear();
+        scratch.values.clear();
         memory::lengthen(
-            &mut room.values,
+            &mut scratch.values,
             layouts.iter().map(|layout| 4 * count * layout.entries()).sum(),
             Complex64::ZERO,
         );
         memory::lengthen(
-            &mut room.errors,
+            &mut scratch.errors,
             layouts.iter().map(|layout| count * (layout.rank() + 1)).sum(),
             0.0,
         );
-        let (mut values, mut errors) = (&mut room.values[..], &mut room.errors[..]);
+        let (mut values, mut errors) = (&mut scratch.values[..], &mut scratch.errors[..]);
         let mut tensors = Vec::from_iter(layouts.iter().map(|layout| {
             let own_values = values.split_off_mut(..4 * count * layout.entries()).unwrap_or_default();
             buffers(own_values, errors.split_off_mut(..count * (layout.rank() + 1)).unwrap_or_default())
         }));
-        let summary = Job::evaluate(self.events, points.clone(), options, &mut tensors, workspace, watch)?;
+        let summary =
+            Workload::evaluate(self.events, points.clone(), options, &mut tensors, workspace, watch)?;
 
         let [sum, worst] = out else { unreachable!("there are two layouts") };
         for ((tensor, layout), numerator) in tensors.iter_mut().zip(layouts).zip(self.numerators) {
             let width = component_count(numerator.rank);
-            let numerator = numerator.coefficients.block(points.clone(), width, &mut room.numerators);
+            let numerator = numerator.coefficients.block(points.clone(), width, &mut scratch.numerators);
             for k in 0..count {
                 let Buffers { finite, uv, ir1, ir2, error, .. } = tensor.row(layout, k);
                 let term = layout.contract(Expansion { finite, uv, ir1, ir2 }, error, numerator.row(k))?;
@@ -167,7 +168,7 @@ impl Job for Sums<'_> {
                 worst.error[k] = errors.fold(worst.error[k], f64::max);
             }
         }
-        workspace.tensors = room;
+        workspace.tensors = scratch;
         Ok(summary)
     }
 }

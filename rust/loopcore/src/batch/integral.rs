@@ -8,16 +8,16 @@ use num_complex::Complex64;
 use super::cache::Call;
 use super::chunk::{Chunk, Points};
 use super::near_miss;
-use super::threads::{self, Job, Watch};
+use super::threads::{self, Watch, Workload};
 use super::workspace::Workspace;
 use crate::api::{
-    Block, Buffers, Error, Layout, NearMiss, Options, Quantity, Results, Rows, Summary, raised,
+    Buffers, Error, Layout, NearMiss, Options, Quantity, Results, RowBlock, Rows, Summary, raised,
 };
 use crate::kinematics::{
     Agreement, Derived, Graph, LoopMomenta, MAX_EDGES, MAX_POINTS, Momentum, NodeId, Suspect,
 };
 use crate::lazy::Lazy;
-use crate::schedule::{Builder, Loops, Numbers, Request, Schedule};
+use crate::schedule::{Builder, Loops, Numbers, Schedule, SlotIntegral};
 
 /// One integral at many points, evaluated on all cores without allocating per point.
 ///
@@ -169,7 +169,7 @@ impl<'a> Batch<'a> {
     }
 }
 
-impl Job for Batch<'_> {
+impl Workload for Batch<'_> {
     fn points(&self) -> usize {
         self.points
     }
@@ -193,29 +193,29 @@ impl Job for Batch<'_> {
         workspace: &mut Workspace,
         watch: &mut Watch,
     ) -> Result<Summary, Error> {
-        let Workspace { engine, room, derived, event, .. } = workspace;
+        let Workspace { engine, scratch, derived, event, .. } = workspace;
         let layout = &self.layout;
-        room.imaginary_parts.clear();
+        scratch.imaginary_parts.clear();
         let given = match self.p10 {
             Some(rows) => {
-                let p10 = rows.block(points.clone(), 1, &mut room.p10);
-                room.invariants.clear();
-                room.invariants.extend((0..points.len()).map(|k| p10.row(k)[0].re));
-                room.imaginary_parts.extend((0..points.len()).map(|k| p10.row(k)[0].im));
-                Some(Rows::Each(&room.invariants).block(0..points.len(), 1, &mut room.spare))
+                let p10 = rows.block(points.clone(), 1, &mut scratch.p10);
+                scratch.invariants.clear();
+                scratch.invariants.extend((0..points.len()).map(|k| p10.row(k)[0].re));
+                scratch.imaginary_parts.extend((0..points.len()).map(|k| p10.row(k)[0].im));
+                Some(Rows::Each(&scratch.invariants).block(0..points.len(), 1, &mut scratch.spare))
             }
             None => self
                 .invariants
-                .map(|rows| rows.block(points.clone(), layout.invariants(), &mut room.invariants)),
+                .map(|rows| rows.block(points.clone(), layout.invariants(), &mut scratch.invariants)),
         };
-        let mut source = Source {
-            imaginary_parts: &room.imaginary_parts,
+        let mut source = PointChunk {
+            imaginary_parts: &scratch.imaginary_parts,
             layout,
             options,
             given,
-            masses2: self.masses2.block(points.clone(), layout.propagators(), &mut room.masses2),
-            momenta: self.momenta.block(points.clone(), self.offsets(), &mut room.momenta),
-            mu2: options.scales().block(points.clone(), 1, &mut room.mu2),
+            masses2: self.masses2.block(points.clone(), layout.propagators(), &mut scratch.masses2),
+            momenta: self.momenta.block(points.clone(), self.offsets(), &mut scratch.momenta),
+            mu2: options.scales().block(points.clone(), 1, &mut scratch.mu2),
             schedule: if in_lockstep(layout, options) { &[] } else { schedule(layout, options) },
             first: points.start,
             count: points.len(),
@@ -238,7 +238,7 @@ pub(super) fn in_lockstep(layout: &Layout, options: &Options) -> bool {
 
 /// That of one integral whose slots are in the public order, if it is an ordinary one.
 fn schedule(layout: &Layout, options: &Options) -> &'static [Schedule] {
-    static SCHEDULES: [[[Lazy<Vec<Schedule>>; Request::MAX_RANK + 1]; MAX_POINTS]; 2] =
+    static SCHEDULES: [[[Lazy<Vec<Schedule>>; SlotIntegral::MAX_RANK + 1]; MAX_POINTS]; 2] =
         [const { [const { [const { Lazy::new() }; _] }; _] }; _];
     let (n, rank, is_tensor) = (layout.propagators(), layout.rank(), layout.quantity() == Quantity::Tensor);
     let known = SCHEDULES[usize::from(is_tensor)][n - 1].get(rank);
@@ -251,20 +251,26 @@ fn schedule(layout: &Layout, options: &Options) -> &'static [Schedule] {
         let (slots, offsets) = (Vec::from_iter(0..MAX_EDGES), Vec::from_iter((0..n - 1).map(|k| (k, 1.0))));
         let (invariants, masses) = (&slots[..layout.invariants()], &slots[..n]);
         let mut builder = Builder::default();
-        builder.add(&Request { index: 0, invariants, masses, rank, offsets: is_tensor.then_some(&offsets) });
+        builder.add(&SlotIntegral {
+            index: 0,
+            invariants,
+            masses,
+            rank,
+            offsets: is_tensor.then_some(&offsets),
+        });
         builder.finish().0
     })
 }
 
 /// The arguments of a chunk of points.
-struct Source<'a> {
+struct PointChunk<'a> {
     layout: &'a Layout,
     options: &'a Options<'a>,
-    given: Option<Block<'a, f64>>,
+    given: Option<RowBlock<'a, f64>>,
     imaginary_parts: &'a [f64],
-    masses2: Block<'a, Complex64>,
-    momenta: Block<'a, Momentum>,
-    mu2: Block<'a, f64>,
+    masses2: RowBlock<'a, Complex64>,
+    momenta: RowBlock<'a, Momentum>,
+    mu2: RowBlock<'a, f64>,
     schedule: &'static [Schedule],
     /// The index in the batch of the first point.
     first: usize,
@@ -277,7 +283,7 @@ struct Source<'a> {
     offsets: &'a mut Vec<Momentum>,
 }
 
-impl Points for Source<'_> {
+impl Points for PointChunk<'_> {
     fn graph(&self) -> &Graph {
         Graph::single(self.layout.propagators()).0
     }

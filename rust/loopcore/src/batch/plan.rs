@@ -6,10 +6,10 @@ use std::sync::atomic::AtomicBool;
 use num_complex::Complex64;
 
 use super::chunk::{Chunk, Points};
-use super::program::{Diagram, Event, Program, Schedules};
-use super::threads::{self, Job, Watch};
+use super::program::{Diagram, MovedEvent, Program, Schedules};
+use super::threads::{self, Watch, Workload};
 use super::workspace::Workspace;
-use crate::api::{Block, Buffers, Error, Layout, Options, Quantity, Results, Rows, Summary, raised};
+use crate::api::{Buffers, Error, Layout, Options, Quantity, Results, RowBlock, Rows, Summary, raised};
 use crate::kinematics::{
     Agreement, Derived, ExactMomentum, Graph, LoopMomenta, MAX_LEGS, MAX_POINTS, Momentum, NodeId,
     largest_component, length, reach,
@@ -237,7 +237,7 @@ impl Events<'_> {
     }
 }
 
-impl Job for Events<'_> {
+impl Workload for Events<'_> {
     fn points(&self) -> usize {
         self.points
     }
@@ -258,12 +258,12 @@ impl Job for Events<'_> {
         workspace: &mut Workspace,
         watch: &mut Watch,
     ) -> Result<Summary, Error> {
-        let Workspace { engine, room, derived, event, .. } = workspace;
-        let mut source = Source {
+        let Workspace { engine, scratch, derived, event, .. } = workspace;
+        let mut source = EventChunk {
             events: self,
             options,
-            momenta: self.momenta.block(points.clone(), self.plan.legs(), &mut room.momenta),
-            mu2: options.scales().block(points.clone(), 1, &mut room.mu2),
+            momenta: self.momenta.block(points.clone(), self.plan.legs(), &mut scratch.momenta),
+            mu2: options.scales().block(points.clone(), 1, &mut scratch.mu2),
             event,
             derived,
         };
@@ -277,16 +277,16 @@ impl Job for Events<'_> {
 }
 
 /// A chunk of events, and the one that is loaded.
-struct Source<'a> {
+struct EventChunk<'a> {
     events: &'a Events<'a>,
     options: &'a Options<'a>,
-    momenta: Block<'a, Momentum>,
-    mu2: Block<'a, f64>,
-    event: &'a mut Event,
+    momenta: RowBlock<'a, Momentum>,
+    mu2: RowBlock<'a, f64>,
+    event: &'a mut MovedEvent,
     derived: &'a mut Derived,
 }
 
-impl Points for Source<'_> {
+impl Points for EventChunk<'_> {
     fn graph(&self) -> &Graph {
         &self.events.program.graph
     }

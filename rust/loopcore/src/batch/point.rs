@@ -9,7 +9,7 @@ use super::integral::in_lockstep;
 use super::workspace::Workspace;
 use super::{Batch, near_miss};
 use crate::api::{
-    Block, Buffers, Error, Expansion, Layout, NearMiss, Options, Origin, Quantity, Results, Rows,
+    Buffers, Error, Expansion, Layout, NearMiss, Options, Origin, Quantity, Results, RowBlock, Rows,
 };
 use crate::evaluate::Method;
 use crate::schedule::{Evaluator, Loops};
@@ -58,10 +58,10 @@ pub fn scalar(invariants: &[f64], masses2: &[Complex64], options: &Options) -> R
     if let Some(goal) =
         goal(settings).filter(|_| settings.method == Method::Auto && in_lockstep(&layout, options))
     {
-        Workspace::with(|Workspace { engine, room, .. }| {
-            let (invariants, masses2) = (Block::same(invariants), Block::same(masses2));
+        Workspace::with(|Workspace { engine, scratch, .. }| {
+            let (invariants, masses2) = (RowBlock::same(invariants), RowBlock::same(masses2));
             let (mu2, closeness) =
-                (options.scales().block(0..1, 1, &mut room.mu2), near_miss::closeness(&layout, options));
+                (options.scales().block(0..1, 1, &mut scratch.mu2), near_miss::closeness(&layout, options));
             let loops = Loops { layout: &layout, count: 1, invariants, masses2, mu2, closeness };
             engine.evaluator.get_or_insert_with(Evaluator::new).lockstep(
                 &loops,

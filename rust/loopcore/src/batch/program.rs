@@ -13,7 +13,7 @@ use crate::kinematics::{
 };
 use crate::lazy::Lazy;
 use crate::number::accelerated;
-use crate::schedule::{Builder, Request, Schedule};
+use crate::schedule::{Builder, Schedule, SlotIntegral};
 
 /// A set of legs, one bit each.
 pub(super) type Legs = u64;
@@ -33,7 +33,7 @@ pub(super) type Schedules = (Vec<Schedule>, Vec<usize>);
 
 /// One integral, ready for the engine.
 #[derive(Clone, Debug)]
-pub(super) struct Step {
+pub(super) struct PlannedIntegral {
     /// The index in the plan.
     pub integral: usize,
     pub node: NodeId,
@@ -48,7 +48,7 @@ pub(super) struct Step {
 
 /// The momenta of one event, after it has been moved.
 #[derive(Default)]
-pub(super) struct Event {
+pub(super) struct MovedEvent {
     /// The sums of legs that the offsets refer to.
     pub sums: Vec<Momentum>,
     /// Whether they agree with the invariants up to rounding. They do not if a leg has come with a
@@ -69,12 +69,12 @@ enum Invariant {
 }
 
 /// Distinct items, numbered in the order of their first appearance.
-struct Slots<T> {
+struct Numbering<T> {
     items: Vec<T>,
     numbers: HashMap<T, usize>,
 }
 
-impl<T: Copy + Eq + Hash> Slots<T> {
+impl<T: Copy + Eq + Hash> Numbering<T> {
     fn new() -> Self {
         Self { items: Vec::new(), numbers: HashMap::new() }
     }
@@ -100,7 +100,7 @@ fn mass_bits(mass2: &Complex64) -> [u64; 2] {
 pub(super) struct Program {
     pub graph: Graph,
     pub masses2: Vec<Complex64>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<PlannedIntegral>,
     /// For each integral, its place among the steps.
     pub turns: Vec<usize>,
     /// For coefficients and for tensors.
@@ -130,7 +130,7 @@ impl Program {
         // A set of legs and its complement carry opposite momenta. The smaller has less rounding error.
         let all = Legs::MAX >> (Legs::BITS as usize - leg_masses2.len());
         let smaller = |legs: Legs| std::cmp::min_by_key(legs, all ^ legs, |set| (set.count_ones(), *set));
-        let (mut sums, mut invariants, mut masses) = (Slots::new(), Slots::new(), Slots::new());
+        let (mut sums, mut invariants, mut masses) = (Numbering::new(), Numbering::new(), Numbering::new());
         // Slot 0 always exists, so that even a plan of tadpoles can be told that an event is not finite.
         invariants.number(Invariant::Fixed(bits(0.0)));
 
@@ -155,7 +155,7 @@ impl Program {
                     (sums.number(smaller(legs)), if smaller(legs) == legs { 1.0 } else { -1.0 })
                 }));
             let node = graph.add(&invariant_slots, &mass_slots);
-            steps.push(Step {
+            steps.push(PlannedIntegral {
                 integral,
                 node,
                 rank,
@@ -181,11 +181,11 @@ impl Program {
     pub fn schedules(&self, is_tensor: bool) -> &Schedules {
         self.schedules[usize::from(is_tensor)].get(|| {
             let mut builder = Builder::default();
-            for Step { integral, rank, offsets, masses, invariants, .. } in
+            for PlannedIntegral { integral, rank, offsets, masses, invariants, .. } in
                 self.steps.iter().filter(|step| !step.is_raised)
             {
                 let offsets = is_tensor.then_some(&offsets[..]);
-                builder.add(&Request { index: *integral, invariants, masses, rank: *rank, offsets });
+                builder.add(&SlotIntegral { index: *integral, invariants, masses, rank: *rank, offsets });
             }
             let (schedules, mut others) = builder.finish();
             others.extend(self.steps.iter().filter(|step| step.is_raised).map(|step| step.integral));
@@ -203,10 +203,10 @@ impl Program {
         leg_masses2: &[f64],
         legs: &[Momentum],
         options: &Options,
-        event: &mut Event,
+        event: &mut MovedEvent,
         derived: &mut Derived,
     ) {
-        let Event { sums, is_exact, shells, legs: moved, exact_sums } = event;
+        let MovedEvent { sums, is_exact, shells, legs: moved, exact_sums } = event;
         let (scale, small) = (largest_component(legs), options.settings.small_masses2);
         moved.clear();
         moved.extend(legs.iter().map(|&leg| ExactMomentum::new(leg)));

@@ -85,7 +85,7 @@ impl<'a> Watch<'a> {
 }
 
 /// Integrals to evaluate at every point of a batch.
-pub(super) trait Job: Sync {
+pub(super) trait Workload: Sync {
     fn points(&self) -> usize;
     fn layouts(&self) -> &[Layout];
     /// That of one point.
@@ -108,7 +108,7 @@ pub(super) trait Job: Sync {
 }
 
 /// The points that no thread has taken yet, and the summary of those that are done.
-struct Queue<'a, 'out> {
+struct Backlog<'a, 'out> {
     next: usize,
     out: &'a mut [Buffers<'out>],
     summary: Summary,
@@ -116,17 +116,17 @@ struct Queue<'a, 'out> {
 }
 
 struct Team<'a, 'out> {
-    job: &'a dyn Job,
+    job: &'a dyn Workload,
     options: &'a Options<'a>,
     /// The fewest points of a chunk that is not the last, and the most.
     chunks: [usize; 2],
-    queue: Mutex<Queue<'a, 'out>>,
+    queue: Mutex<Backlog<'a, 'out>>,
     stop: &'a AtomicBool,
     busy_helpers: AtomicUsize,
 }
 
 /// Evaluates a job whose arguments and buffers have been checked.
-pub(super) fn run(job: &dyn Job, options: &Options, out: &mut [Buffers]) -> Result<Summary, Error> {
+pub(super) fn run(job: &dyn Workload, options: &Options, out: &mut [Buffers]) -> Result<Summary, Error> {
     let stop = AtomicBool::new(false);
     let mut watch = Watch::new(&stop, options.interrupt);
     match job.points() {
@@ -145,7 +145,7 @@ pub(super) fn run(job: &dyn Job, options: &Options, out: &mut [Buffers]) -> Resu
         job,
         options,
         chunks,
-        queue: Mutex::new(Queue { next: 0, out, summary: Summary::default(), is_out_of_memory: false }),
+        queue: Mutex::new(Backlog { next: 0, out, summary: Summary::default(), is_out_of_memory: false }),
         stop: &stop,
         busy_helpers: AtomicUsize::new(0),
     };
@@ -177,7 +177,7 @@ pub(super) fn run(job: &dyn Job, options: &Options, out: &mut [Buffers]) -> Resu
 }
 
 impl<'a, 'out> Team<'a, 'out> {
-    fn lock(&self) -> std::sync::MutexGuard<'_, Queue<'a, 'out>> {
+    fn lock(&self) -> std::sync::MutexGuard<'_, Backlog<'a, 'out>> {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::chunk::Leftover;
 use super::contraction::Tensors;
-use super::program::Event;
+use super::program::MovedEvent;
 use super::threads::Watch;
 use crate::api::{Buffers, Error, Layout, Origin, Quantity};
 use crate::evaluate::{Integral, Method, Precision, Solver};
@@ -16,7 +16,7 @@ use crate::schedule::{Evaluator, Remarks};
 
 /// Room for the blocks of arguments that have to be gathered.
 #[derive(Default)]
-pub(super) struct Room {
+pub(super) struct ArgumentScratch {
     pub invariants: Vec<f64>,
     pub masses2: Vec<Complex64>,
     pub momenta: Vec<Momentum>,
@@ -28,11 +28,11 @@ pub(super) struct Room {
 
 /// Memory that one point after the other reuses. No result depends on what it held before.
 pub(super) struct Workspace {
-    pub engine: Engine,
-    pub room: Room,
+    pub engine: Worker,
+    pub scratch: ArgumentScratch,
     /// What is derived from the momenta of one point.
     pub derived: Derived,
-    pub event: Event,
+    pub event: MovedEvent,
     pub tensors: Tensors,
 }
 
@@ -59,7 +59,7 @@ impl Workspace {
 
     #[cold]
     fn new() -> Box<Self> {
-        let engine = Engine {
+        let engine = Worker {
             solver: Solver::new(),
             evaluator: None,
             leftovers: Vec::new(),
@@ -68,15 +68,15 @@ impl Workspace {
         };
         Box::new(Self {
             engine,
-            room: Room::default(),
+            scratch: ArgumentScratch::default(),
             derived: Derived::default(),
-            event: Event::default(),
+            event: MovedEvent::default(),
             tensors: Tensors::default(),
         })
     }
 }
 
-pub(super) struct Engine {
+pub(super) struct Worker {
     pub solver: Solver,
     /// Made when it is first needed.
     pub evaluator: Option<Box<Evaluator>>,
@@ -104,7 +104,7 @@ impl Outcome {
     }
 }
 
-impl Engine {
+impl Worker {
     /// Evaluates one integral of the loaded point, unless it `is_solved` and only needs a second opinion.
     #[allow(clippy::too_many_arguments, reason = "they make up an `Integral`")]
     #[inline(always)]

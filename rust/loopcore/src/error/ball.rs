@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
-use crate::kinematics::{Edge, Logged, divisor_doubt};
+use crate::kinematics::{Edge, Logged, divisor_error};
 use crate::number::{Choose, Cx, Lanes, Mask, MaskOf, Number, inline_up_to};
 
 /// The typical error of one rounding, in units of [`Number::EPS`]. Errors add linearly below, which
@@ -16,7 +16,7 @@ pub(crate) type Laurent<T> = [Ball<T>; 3];
 pub(crate) struct Ball<T: Number> {
     pub value: Cx<T>,
     /// The absolute error in units of [`Number::EPS`].
-    pub radius: T::Lanes,
+    pub error: T::Lanes,
 }
 
 impl<T: Number> Ball<T> {
@@ -25,28 +25,28 @@ impl<T: Number> Ball<T> {
 
     #[inline(always)]
     pub fn unknown() -> Self {
-        Self { value: Cx::ZERO, radius: Lanes::of(f64::INFINITY) }
+        Self { value: Cx::ZERO, error: Lanes::of(f64::INFINITY) }
     }
 
     #[inline(always)]
     pub const fn exact(value: Cx<T>) -> Self {
-        Self { value, radius: Lanes::ZEROS }
+        Self { value, error: Lanes::ZEROS }
     }
 
     #[inline(always)]
     pub fn rounded(value: Cx<T>) -> Self {
-        Self { value, radius: value.size() * ROUNDING }
+        Self { value, error: value.size() * ROUNDING }
     }
 
     /// The result of an operation whose operands contribute `inherited`.
     #[inline(always)]
     pub fn after(value: Cx<T>, inherited: T::Lanes) -> Self {
-        Self { value, radius: value.size().fma(Lanes::of(ROUNDING), inherited) }
+        Self { value, error: value.size().fma(Lanes::of(ROUNDING), inherited) }
     }
 
     #[inline(always)]
     pub fn ln_of(x: &Logged<T>) -> Self {
-        Self { value: x.ln, radius: x.doubt }
+        Self { value: x.ln, error: x.relative_error }
     }
 
     /// The logarithm of a positive number that carries no error.
@@ -60,7 +60,7 @@ impl<T: Number> Ball<T> {
     /// `1/(2s)` of an edge.
     #[inline(always)]
     pub fn inverse_root(edge: &Edge<T>) -> Self {
-        Self::after(edge.s, Self::from(&edge.q).radius).recip().times(0.5)
+        Self::after(edge.s, Self::from(&edge.q).error).recip().times(0.5)
     }
 
     /// `weight · π²/6`.
@@ -71,19 +71,19 @@ impl<T: Number> Ball<T> {
 
     /// The relative error; zero for zero, which callers treat apart.
     #[inline(always)]
-    pub fn doubt(self) -> T::Lanes {
-        self.value.is_zero().select(Lanes::ZEROS, self.radius / self.value.size())
+    pub fn relative_error(self) -> T::Lanes {
+        self.value.is_zero().select(Lanes::ZEROS, self.error / self.value.size())
     }
 
     #[inline(always)]
     pub fn with_logarithm(self, ln: Cx<T>) -> Logged<T> {
-        Logged::new(self.value, ln, self.doubt())
+        Logged::new(self.value, ln, self.relative_error())
     }
 
     /// The product with a small integer or a power of two.
     #[inline(always)]
     pub fn times(self, x: f64) -> Self {
-        Self { value: self.value.times(x), radius: self.radius * x.abs() }
+        Self { value: self.value.times(x), error: self.error * x.abs() }
     }
 
     /// With the sign changed where the condition holds.
@@ -96,8 +96,8 @@ impl<T: Number> Ball<T> {
     pub fn recip(self) -> Self {
         inline_up_to!(64, T, {
             let value = self.value.recip();
-            let doubt = divisor_doubt::<T>(self.radius / self.value.size());
-            Self { value, radius: value.size() * (doubt + 2.0 * ROUNDING) }
+            let relative_error = divisor_error::<T>(self.error / self.value.size());
+            Self { value, error: value.size() * (relative_error + 2.0 * ROUNDING) }
         })
     }
 
@@ -105,7 +105,7 @@ impl<T: Number> Ball<T> {
     pub fn sqrt(self) -> Self {
         inline_up_to!(64, T, {
             let value = self.value.sqrt();
-            Self::after(value, value.size() * (self.radius / self.value.size()) * 0.5)
+            Self::after(value, value.size() * (self.error / self.value.size()) * 0.5)
         })
     }
 
@@ -120,25 +120,26 @@ impl<T: Number> Ball<T> {
     /// settles the side of a cut where rounding has hidden it, and is harmless elsewhere.
     #[inline(always)]
     pub fn lowered(self, direction: Cx<T>) -> Self {
-        let step = direction.by(self.radius / direction.size()).times(2.0 * T::EPS);
-        self.value
-            .is_zero()
-            .select(self, Self { value: self.value - step.turned(), radius: self.radius * 2.0 })
+        let step = direction.by(self.error / direction.size()).times(2.0 * T::EPS);
+        self.value.is_zero().select(self, Self { value: self.value - step.turned(), error: self.error * 2.0 })
     }
 }
 
 impl<T: Number> Choose<MaskOf<T>> for Ball<T> {
     #[inline(always)]
     fn choose(mask: MaskOf<T>, yes: Self, no: Self) -> Self {
-        Self { value: mask.select(yes.value, no.value), radius: mask.select(yes.radius, no.radius) }
+        Self { value: mask.select(yes.value, no.value), error: mask.select(yes.error, no.error) }
     }
 }
 
 impl<T: Number> From<&Logged<T>> for Ball<T> {
     #[inline(always)]
     fn from(x: &Logged<T>) -> Self {
-        // The part of `doubt` that is not the logarithm's.
-        Self { value: x.value, radius: x.value.size() * (x.doubt - x.ln.size() * 0.25).larger(Lanes::ZEROS) }
+        // The part of `relative_error` that is not the logarithm's.
+        Self {
+            value: x.value,
+            error: x.value.size() * (x.relative_error - x.ln.size() * 0.25).larger(Lanes::ZEROS),
+        }
     }
 }
 
@@ -146,7 +147,7 @@ impl<T: Number> Add for Ball<T> {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        inline_up_to!(64, T, Self::after(self.value + other.value, self.radius + other.radius))
+        inline_up_to!(64, T, Self::after(self.value + other.value, self.error + other.error))
     }
 }
 
@@ -172,8 +173,8 @@ impl<T: Number> Mul for Ball<T> {
     fn mul(self, other: Self) -> Self {
         inline_up_to!(64, T, {
             let (a, b) = (self.value.size(), other.value.size());
-            let radius = a.fma(other.radius, b * a.fma(Lanes::of(ROUNDING), self.radius));
-            Self { value: self.value * other.value, radius }
+            let error = a.fma(other.error, b * a.fma(Lanes::of(ROUNDING), self.error));
+            Self { value: self.value * other.value, error }
         })
     }
 }

@@ -7,11 +7,11 @@
 use std::ops::{Add, Neg, Sub};
 
 use super::{Ball, Laurent};
-use crate::kinematics::{Rounded, divisor_doubt};
+use crate::kinematics::{Rounded, divisor_error};
 use crate::number::{Cx, Lanes, Mask, Number, Real, fast, inline_up_to};
 
 /// Two complex samples of the error, in multiples of [`unit`].
-pub(crate) type Noise<L> = [L; 4];
+pub(crate) type Samples<L> = [L; 4];
 
 /// One rounding, except in the widest precision, whose errors span more than the range of a double
 /// on either side of that.
@@ -24,7 +24,7 @@ pub(super) fn unit<T: Number>() -> f64 {
 const ROUNDING: f64 = 0.5;
 
 /// Pairs of unit complex numbers `±(1 - t², 2t)/(1 + t²)`, with `t` from Knuth's MMIX generator.
-pub(crate) static PHASES: [Noise<f64>; 256] = {
+pub(crate) static PHASES: [Samples<f64>; 256] = {
     let (mut phases, mut state, mut i) = ([[0.0; 4]; 256], 1u64, 0);
     while i < 512 {
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
@@ -39,31 +39,31 @@ pub(crate) static PHASES: [Noise<f64>; 256] = {
 
 /// Errors with different `salt` are independent.
 #[inline(always)]
-fn phases<L: Lanes>(salt: usize) -> Noise<L> {
+fn phases<L: Lanes>(salt: usize) -> Samples<L> {
     let [a, b, c, d] = PHASES[salt % 256];
     [L::of(a), L::of(b), L::of(c), L::of(d)]
 }
 
-/// `noise + factor · other`.
+/// `samples + factor · other`.
 #[inline(always)]
-fn mix<L: Lanes>([a, b, c, d]: Noise<L>, factor: L, other: Noise<L>) -> Noise<L> {
+fn mix<L: Lanes>([a, b, c, d]: Samples<L>, factor: L, other: Samples<L>) -> Samples<L> {
     [factor.fma(other[0], a), factor.fma(other[1], b), factor.fma(other[2], c), factor.fma(other[3], d)]
 }
 
 #[inline(always)]
-fn stretch<L: Lanes>([a, b, c, d]: Noise<L>, factor: L) -> Noise<L> {
+fn stretch<L: Lanes>([a, b, c, d]: Samples<L>, factor: L) -> Samples<L> {
     [a * factor, b * factor, c * factor, d * factor]
 }
 
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub(crate) struct Entry<T: Number> {
-    pub noise: Noise<T::Lanes>,
+    pub samples: Samples<T::Lanes>,
     pub value: Cx<T>,
 }
 
 impl<T: Real> Entry<T> {
-    pub const UNKNOWN: Self = Self { noise: [f64::NAN; 4], value: Cx::ZERO };
+    pub const UNKNOWN: Self = Self { samples: [f64::NAN; 4], value: Cx::ZERO };
 
     /// Rounds an entry of the next precision.
     #[inline(always)]
@@ -77,27 +77,27 @@ impl<T: Number> Entry<T> {
 
     #[inline(always)]
     pub const fn exact(value: Cx<T>) -> Self {
-        Self { noise: [Lanes::ZEROS; 4], value }
+        Self { samples: [Lanes::ZEROS; 4], value }
     }
 
     /// Entries with different `salt` get independent errors.
     #[inline(always)]
     pub fn from_ball(ball: Ball<T>, salt: usize) -> Self {
-        Self { noise: stretch(phases(salt), ball.radius * (T::EPS / unit::<T>())), value: ball.value }
+        Self { samples: stretch(phases(salt), ball.error * (T::EPS / unit::<T>())), value: ball.value }
     }
 
     /// The entry whose `value` is that of a wider one, rounded.
     #[inline(always)]
     pub fn rounding<S: Number<Lanes = T::Lanes>>(wide: &Entry<S>, value: Cx<T>, salt: usize) -> Self {
-        let noise = stretch(wide.noise, Lanes::of(unit::<S>() / unit::<T>()));
-        Self { noise, value }.with_rounding(value.size(), salt)
+        let samples = stretch(wide.samples, Lanes::of(unit::<S>() / unit::<T>()));
+        Self { samples, value }.with_rounding(value.size(), salt)
     }
 
     /// Unlike `fill`, this compiles to plain stores.
     #[inline(always)]
     pub fn clear(entries: &mut [Self]) {
         for entry in entries {
-            (entry.noise, entry.value) = ([Lanes::ZEROS; 4], Cx::ZERO);
+            (entry.samples, entry.value) = ([Lanes::ZEROS; 4], Cx::ZERO);
         }
     }
 
@@ -106,14 +106,14 @@ impl<T: Number> Entry<T> {
         self.value
     }
 
-    /// What is stored of a result. A pole drops its noise, which saves computing it: the poles go
-    /// through the same equations as the finite part, whose noise has taken in theirs at the start.
+    /// What is stored of a result. A pole drops its error, which saves computing it: the poles go
+    /// through the same equations as the finite part, whose error has taken in theirs at the start.
     #[inline(always)]
     pub fn stored(self, is_finite: bool) -> Self {
         if is_finite { self } else { Self::exact(self.value) }
     }
 
-    /// Stores a result. In several lanes, the noise of a pole is left as it is, and never read.
+    /// Stores a result. In several lanes, the error of a pole is left as it is, and never read.
     #[inline(always)]
     pub fn set(&mut self, result: Self, is_finite: bool) {
         match is_finite || T::Lanes::COUNT == 1 {
@@ -122,41 +122,41 @@ impl<T: Number> Entry<T> {
         }
     }
 
-    /// With the noise of a pole added.
+    /// With the error of a pole added.
     #[inline(always)]
-    pub fn with_noise_of(self, pole: &Self) -> Self {
+    pub fn with_samples_of(self, pole: &Self) -> Self {
         Self { value: self.value, ..self + *pole }
     }
 
     /// The finite part or a pole of a scalar integral.
     #[inline(always)]
     pub fn from_scalar(scalar: &Laurent<T>, part: usize, salt: usize) -> Self {
-        let radius = scalar[0].radius + scalar[1].radius + scalar[2].radius;
-        Self::from_ball(Ball { value: scalar[part].value, radius }, salt).stored(part == 0)
+        let error = scalar[0].error + scalar[1].error + scalar[2].error;
+        Self::from_ball(Ball { value: scalar[part].value, error }, salt).stored(part == 0)
     }
 
     /// With an independent absolute error added.
     #[inline(always)]
     pub fn blurred(self, error: T::Lanes, salt: usize) -> Self {
-        Self { noise: mix(self.noise, error * (1.0 / unit::<T>()), phases(salt)), ..self }
+        Self { samples: mix(self.samples, error * (1.0 / unit::<T>()), phases(salt)), ..self }
     }
 
     /// With the rounding of terms whose moduli add up to `terms`.
     #[inline(always)]
     fn with_rounding(self, terms: T::Lanes, salt: usize) -> Self {
-        Self { noise: mix(self.noise, terms * (ROUNDING * T::EPS / unit::<T>()), phases(salt)), ..self }
+        Self { samples: mix(self.samples, terms * (ROUNDING * T::EPS / unit::<T>()), phases(salt)), ..self }
     }
 
-    /// The product with a small integer. Like `+` and `-` it adds no noise: the result goes into a
+    /// The product with a small integer. Like `+` and `-` it adds no error: the result goes into a
     /// [`Sum`], which counts its rounding.
     #[inline(always)]
     pub fn times(self, x: f64) -> Self {
-        Self { noise: stretch(self.noise, Lanes::of(x)), value: self.value.by(Lanes::of(x)) }
+        Self { samples: stretch(self.samples, Lanes::of(x)), value: self.value.by(Lanes::of(x)) }
     }
 
     #[inline(always)]
     pub fn scale(self, x: T) -> Self {
-        Self { noise: stretch(self.noise, x.to_f64()), value: self.value.scale(x) }
+        Self { samples: stretch(self.samples, x.to_f64()), value: self.value.scale(x) }
     }
 
     /// `self + factor · other`, not normalised. Its rounding is not counted.
@@ -164,7 +164,7 @@ impl<T: Number> Entry<T> {
     pub fn plus_multiple(self, factor: T, other: &Self) -> Self {
         inline_up_to!(128, T, {
             Self {
-                noise: mix(self.noise, factor.to_f64(), other.noise),
+                samples: mix(self.samples, factor.to_f64(), other.samples),
                 value: self.value.accumulate(factor, other.value),
             }
         })
@@ -172,22 +172,22 @@ impl<T: Number> Entry<T> {
 
     /// With each sample multiplied by a complex number: the same error, with another phase.
     #[inline(always)]
-    pub fn rephased(self, [a, b, c, d]: Noise<T::Lanes>) -> Self {
-        let n = self.noise;
-        let noise = [
+    pub fn rephased(self, [a, b, c, d]: Samples<T::Lanes>) -> Self {
+        let n = self.samples;
+        let samples = [
             n[0].fma(a, -(n[1] * b)),
             n[0].fma(b, n[1] * a),
             n[2].fma(c, -(n[3] * d)),
             n[2].fma(d, n[3] * c),
         ];
-        Self { noise, ..self }
+        Self { samples, ..self }
     }
 
     /// The product with `i`.
     #[inline(always)]
     pub fn turned(&self) -> Self {
-        let n = self.noise;
-        Self { noise: [-n[1], n[0], -n[3], n[2]], value: self.value.turned() }
+        let n = self.samples;
+        Self { samples: [-n[1], n[0], -n[3], n[2]], value: self.value.turned() }
     }
 }
 
@@ -195,9 +195,9 @@ impl<T: Number> Add for Entry<T> {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        let (a, b) = (self.noise, other.noise);
+        let (a, b) = (self.samples, other.samples);
         Self {
-            noise: [a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]],
+            samples: [a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]],
             value: self.value.plus(other.value),
         }
     }
@@ -215,39 +215,39 @@ impl<T: Number> Neg for Entry<T> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        let n = self.noise;
-        Self { noise: [-n[0], -n[1], -n[2], -n[3]], value: -self.value }
+        let n = self.samples;
+        Self { samples: [-n[0], -n[1], -n[2], -n[3]], value: -self.value }
     }
 }
 
 /// A linear combination of entries in the making.
 #[derive(Clone, Copy)]
 pub(crate) struct Sum<T: Number> {
-    noise: Noise<T::Lanes>,
+    samples: Samples<T::Lanes>,
     value: Cx<T>,
     /// The sum of the moduli of the terms.
     terms: T::Lanes,
 }
 
 impl<T: Number> Sum<T> {
-    pub const ZERO: Self = Self { noise: [Lanes::ZEROS; 4], value: Cx::ZERO, terms: Lanes::ZEROS };
+    pub const ZERO: Self = Self { samples: [Lanes::ZEROS; 4], value: Cx::ZERO, terms: Lanes::ZEROS };
 
     #[inline(always)]
     pub fn of(entry: &Entry<T>) -> Self {
-        Self { noise: entry.noise, value: entry.value, terms: entry.value.size() }
+        Self { samples: entry.samples, value: entry.value, terms: entry.value.size() }
     }
 
     /// Adds a term without counting its rounding, for sums whose terms have larger errors anyway.
     #[inline(always)]
     pub fn add_plain(&mut self, factor: T, entry: &Entry<T>) {
-        Entry { noise: self.noise, value: self.value } =
-            Entry { noise: self.noise, value: self.value }.plus_multiple(factor, entry);
+        Entry { samples: self.samples, value: self.value } =
+            Entry { samples: self.samples, value: self.value }.plus_multiple(factor, entry);
     }
 
     #[inline(always)]
     pub fn add_real(&mut self, factor: &Rounded<T>, entry: &Entry<T>) {
         self.add_plain(factor.value, entry);
-        self.terms = entry.value.size().fma(factor.size, self.terms);
+        self.terms = entry.value.size().fma(factor.error, self.terms);
     }
 
     /// Adds the sum, times a factor, to an entry.
@@ -260,14 +260,14 @@ impl<T: Number> Sum<T> {
 
     #[inline(always)]
     pub fn add_entry(&mut self, entry: &Entry<T>) {
-        let Entry { noise, value } = Entry { noise: self.noise, value: self.value } + *entry;
-        *self = Self { noise, value, terms: self.terms + entry.value.size() };
+        let Entry { samples, value } = Entry { samples: self.samples, value: self.value } + *entry;
+        *self = Self { samples, value, terms: self.terms + entry.value.size() };
     }
 
     /// Adds a multiple by a small integer.
     #[inline(always)]
     pub fn add_times(&mut self, factor: f64, entry: &Entry<T>) {
-        self.add_real(&Rounded { value: T::from_f64(factor), size: Lanes::of(factor.abs()) }, entry);
+        self.add_real(&Rounded { value: T::from_f64(factor), error: Lanes::of(factor.abs()) }, entry);
     }
 
     #[inline(always)]
@@ -279,7 +279,7 @@ impl<T: Number> Sum<T> {
     /// For loops whose factors are known to be all real, or not.
     #[inline(always)]
     pub fn add_maybe_real(&mut self, factor: &Rounded<Cx<T>>, is_real: bool, entry: &Entry<T>) {
-        self.add_real(&Rounded { value: factor.value.re, size: factor.size }, entry);
+        self.add_real(&Rounded { value: factor.value.re, error: factor.error }, entry);
         if !is_real {
             self.add_plain(factor.value.im, &entry.turned());
         }
@@ -288,7 +288,7 @@ impl<T: Number> Sum<T> {
     /// The sum of [`Self::add_plain`] terms.
     #[inline(always)]
     pub fn plain(self) -> Entry<T> {
-        Entry { noise: self.noise, value: self.value.normalised() }
+        Entry { samples: self.samples, value: self.value.normalised() }
     }
 
     #[inline(always)]
@@ -308,9 +308,9 @@ impl<T: Real> Sum<T> {
     #[inline(always)]
     pub fn divided(mut self, divisor: &Divisor<T>, salt: usize) -> Entry<T> {
         inline_up_to!(128, T, {
-            self.terms += self.value.normalised().size() * divisor.doubt;
+            self.terms += self.value.normalised().size() * divisor.relative_error;
             let (sum, mut quotient) = (self.finish(salt), Self::ZERO);
-            quotient.add(&Rounded { value: divisor.inverse, size: 0.0 }, &sum);
+            quotient.add(&Rounded { value: divisor.inverse, error: 0.0 }, &sum);
             quotient.plain()
         })
     }
@@ -320,14 +320,17 @@ impl<T: Real> Sum<T> {
 #[derive(Clone, Copy)]
 pub(crate) struct Divisor<T> {
     inverse: Cx<T>,
-    doubt: f64,
+    relative_error: f64,
 }
 
 impl<T: Real> Divisor<T> {
     pub fn new(det: Rounded<Cx<T>>) -> Self {
         fast!(
             T,
-            Self { inverse: det.value.recip(), doubt: 1.0 + divisor_doubt::<T>(det.size / det.value.size()) }
+            Self {
+                inverse: det.value.recip(),
+                relative_error: 1.0 + divisor_error::<T>(det.error / det.value.size())
+            }
         )
     }
 

@@ -2,8 +2,8 @@
 
 mod ball;
 mod entry;
-mod gauge;
+mod norm;
 
 pub(crate) use ball::{Ball, Laurent};
-pub(crate) use entry::{Divisor, Entry, Noise, PHASES, Sum};
-pub(crate) use gauge::Gauge;
+pub(crate) use entry::{Divisor, Entry, PHASES, Samples, Sum};
+pub(crate) use norm::BlockNorm;

@@ -18,7 +18,7 @@ use crate::number::{Cx, Real, fast};
 use crate::output::{MARGIN, Output};
 use crate::reduction::uv;
 use crate::rescue::{Demand, cost};
-use crate::table::{Extent, Layout, Table};
+use crate::table::{Extent, Table, TableLayout};
 
 /// The momenta in the event's units.
 pub(super) fn offsets<T: Real>(cx: &Context, momenta: &[[f64; 4]]) -> Offsets<T> {
@@ -131,12 +131,12 @@ fn attempt_tensor<T: Real>(
         return attempt(engine, cx, request, Some((&given, mismatch)), out);
     };
     let (graph, id) = Graph::single(lp.n());
-    let twin = engine.twin.get_or_insert_with(|| Box::new(Engine::new()));
-    let cx = Context { graph, epoch: twin.epoch() + 1, ..*cx };
-    twin.restart(graph, cx.epoch);
-    twin.point.load_moved(lp, |x| x, reconciled.invariants);
-    twin.enter(&cx, id);
-    let outcome = attempt(twin, &cx, &Request { id, ..*request }, Some((&moved, 0.0)), out);
+    let second = engine.for_moved_input.get_or_insert_with(|| Box::new(Engine::new()));
+    let cx = Context { graph, epoch: second.epoch() + 1, ..*cx };
+    second.restart(graph, cx.epoch);
+    second.point.load_moved(lp, |x| x, reconciled.invariants);
+    second.enter(&cx, id);
+    let outcome = attempt(second, &cx, &Request { id, ..*request }, Some((&moved, 0.0)), out);
     if request.agreement.contradiction > 0.0 {
         out.error.iter_mut().for_each(|error| *error += reconciled.change);
     }
@@ -164,7 +164,7 @@ fn attempt<T: Real>(
         let Solution { table, error: achieved, method, precision, is_final } =
             solve(engine, cx, request.id, &demand);
         if mismatch > 0.0 {
-            doubt_momenta(engine, cx, request, table, mismatch);
+            count_mismatch(engine, cx, request, table, mismatch);
         }
         if offsets.is_some() {
             cx.spend::<T>(cost::assembly(cx.graph.node(request.id).n, request.rank));
@@ -190,14 +190,14 @@ fn attempt<T: Real>(
 
 /// Momenta that have not been reconciled miss the invariants, once for each index. That matters
 /// where the coefficients of five and more points cancel in the tensor.
-fn doubt_momenta<T: Real>(
+fn count_mismatch<T: Real>(
     engine: &mut Engine<T>,
     cx: &Context,
     request: &Request,
     table: Table,
     mismatch: f64,
 ) {
-    let layout = Layout::of(cx.graph.node(request.id).n - 1);
+    let layout = TableLayout::of(cx.graph.node(request.id).n - 1);
     fast!(T, {
         let mut step = engine.tables.step(layout, table, &[]);
         for (i, (entry, index)) in step.part(0).iter_mut().zip(&layout.indices).enumerate() {
@@ -213,7 +213,7 @@ pub(super) fn deliver_scaleless<T: Real>(
     request: &Request,
     out: &mut Output,
 ) {
-    let (layout, extent) = (Layout::of(cx.graph.node(request.id).n - 1), Extent::rank(request.rank));
+    let (layout, extent) = (TableLayout::of(cx.graph.node(request.id).n - 1), Extent::rank(request.rank));
     engine.enter(cx, request.id);
     let table = engine.tables.allocate(layout.len(extent), extent, 1, true);
     let mut step = engine.tables.step(layout, table, &[]);

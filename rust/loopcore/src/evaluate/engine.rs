@@ -38,7 +38,7 @@ pub(super) struct Engine<T: Real> {
     peak: Peak,
     pub next: NextRung,
     /// For a loop whose input has been moved to be consistent.
-    pub twin: Option<Box<Engine<T>>>,
+    pub for_moved_input: Option<Box<Engine<T>>>,
     pub special: Option<Box<Special<T>>>,
     pub places: Vec<u16>,
     pub assembler: Assembler<T>,
@@ -64,7 +64,7 @@ impl<T: Real> Engine<T> {
             memo: Memo::new(),
             peak: Peak::default(),
             next: NextRung::default(),
-            twin: None,
+            for_moved_input: None,
             special: None,
             places: Vec::new(),
             assembler: Assembler::new(),
@@ -85,7 +85,7 @@ impl<T: Real> Engine<T> {
         self.tables.held_bytes()
             + self.next.held_bytes::<T>()
             + self.special.as_ref().map_or(0, |special| special.held_bytes())
-            + self.twin.as_ref().map_or(0, |twin| twin.held_bytes())
+            + self.for_moved_input.as_ref().map_or(0, |for_moved_input| for_moved_input.held_bytes())
     }
 
     /// Counts work, and the memory of the tables.

@@ -9,7 +9,7 @@ use crate::number::{Fork, Real, fast};
 use crate::reduction::bubble::{self, Bubble};
 use crate::reduction::{continued, derivative};
 use crate::rescue::{Demand, cost};
-use crate::table::{Extent, Layout, Table};
+use crate::table::{Extent, Table, TableLayout};
 
 /// Tadpoles, bubbles and their derivatives as results in their own right.
 pub(super) fn few_points<T: Real>(
@@ -20,7 +20,7 @@ pub(super) fn few_points<T: Real>(
     best: &mut Best,
 ) {
     let node = cx.graph.node(id);
-    let (layout, extent) = (Layout::of(node.n - 1), demand.extent);
+    let (layout, extent) = (TableLayout::of(node.n - 1), demand.extent);
     let lp = engine.point.view(cx.graph, node);
     let table = if node.n == 1 {
         let table = engine.tables.allocate(layout.len(extent), extent, 0, true);
@@ -73,7 +73,7 @@ pub(super) fn bubble<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, 
 
 fn new_bubble<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, extent: Extent) -> Table {
     fast!(T, {
-        let (layout, lp) = (Layout::of(1), engine.point.view(cx.graph, cx.graph.node(id)));
+        let (layout, lp) = (TableLayout::of(1), engine.point.view(cx.graph, cx.graph.node(id)));
         let (hard, small) = (Bubble::new(lp, 0, 1), small_bubble(lp));
         let bubble = small.as_ref().map_or(hard, |(edge, [m0, m1])| Bubble { masses: [m0, m1], edge });
         let table =
@@ -87,7 +87,7 @@ fn new_bubble<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, extent:
 
 #[inline(never)]
 fn complex_bubble<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, extent: Extent) -> Table {
-    let (layout, lp) = (Layout::of(1), engine.point.view(cx.graph, cx.graph.node(id)));
+    let (layout, lp) = (TableLayout::of(1), engine.point.view(cx.graph, cx.graph.node(id)));
     let (real, im) = (Bubble::new(lp, 0, 1), cx.input.reduced(cx.input.imaginary));
     let table = engine.tables.allocate(layout.len(extent), extent, 0, true);
     let bubble = Bubble { edge: &continued::edge(real, im), ..real };

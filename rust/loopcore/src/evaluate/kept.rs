@@ -43,7 +43,7 @@ impl Kept {
     }
 
     /// Room for a result with all its poles, of the size of `like`.
-    pub fn room(&mut self, like: &Output) -> Output<'_> {
+    pub fn output_like(&mut self, like: &Output) -> Output<'_> {
         for part in &mut self.parts {
             part.clear();
             memory::lengthen(part, like.finite.len(), Complex64::ZERO);

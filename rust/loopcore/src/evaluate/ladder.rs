@@ -11,7 +11,7 @@ use crate::error::Entry;
 use crate::kinematics::{Graph, NodeId, pairs};
 use crate::number::{Number, Real};
 use crate::rescue::{Demand, cost};
-use crate::table::{Layout, Table, Tables};
+use crate::table::{Table, TableLayout, Tables};
 
 #[inline(never)]
 pub(super) fn widen<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand: &Demand) -> Solution {
@@ -27,7 +27,7 @@ pub(super) fn widen<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, d
     wider.enter(cx, id);
     let solution = solve(wider, cx, id, demand);
     let table = rounded(&wider.tables, solution.table, n, demand, &mut engine.tables);
-    engine.account(cx, cost::relabelling(Layout::of(n - 1), demand.extent));
+    engine.account(cx, cost::relabelling(TableLayout::of(n - 1), demand.extent));
     let is_final = solution.is_final || solution.error > demand.tolerance;
     Solution { table, error: measure(&engine.tables, n, table, demand), is_final, ..solution }
 }
@@ -39,7 +39,7 @@ fn last_resort<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand
     // A logarithmic divergence changes by a few percent between the two shifts.
     const SINGULAR: f64 = 1e-3;
     let node = cx.graph.node(id);
-    let (n, layout) = (node.n, Layout::of(node.n - 1));
+    let (n, layout) = (node.n, TableLayout::of(node.n - 1));
     // Shifted invariants of six points would not be four-dimensional.
     if cx.forced_method(n).is_some() || !cx.has_last_resort || n > 5 {
         return Solution::unknown(&mut engine.tables, n, demand, cx.forced_method(n).unwrap_or(Method::Pv));
@@ -81,7 +81,7 @@ fn last_resort<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand
             *entry = entry.blurred((*entry - other[i]).value().size(), i);
         }
     }
-    step.merge_pole_noise();
+    step.merge_pole_samples();
     let error = measure(&engine.tables, n, fine.table, demand);
     if error > SINGULAR && before < SINGULAR {
         Solution::unknown(&mut engine.tables, n, demand, fine.method)
@@ -98,7 +98,7 @@ fn rounded<T: Real>(
     demand: &Demand,
     tables: &mut Tables<T>,
 ) -> Table {
-    let layout = Layout::of(n - 1);
+    let layout = TableLayout::of(n - 1);
     let table = tables.allocate(layout.len(demand.extent), demand.extent, source.poles(), source.has_uv());
     let mut step = tables.step(layout, table, &[]);
     let copy = |from: &[Entry<T::Next>], to: &mut [Entry<T>], salt: usize| {
@@ -108,7 +108,7 @@ fn rounded<T: Real>(
             .for_each(|(i, (to, from))| *to = Entry::from_next(from, salt + i));
     };
     (0..=table.poles()).for_each(|part| copy(wide.part(source, part), step.part(part), table.start(part)));
-    step.merge_pole_noise();
+    step.merge_pole_samples();
     copy(wide.uv(source), step.uv, table.uv_start());
     table
 }

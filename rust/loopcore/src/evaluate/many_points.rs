@@ -8,10 +8,10 @@ use super::solution::{Best, Solution};
 use super::solve::reduce_from;
 use crate::kinematics::{Alias, CayleyInverse, Loop, MAX_POINTS, NodeId, Products, ROUNDED_INPUT};
 use crate::number::Real;
-use crate::reduction::expansion::{self, Expansion};
+use crate::reduction::expansion::{self, ExpansionKind};
 use crate::reduction::{hexagon, pentagon, uv};
 use crate::rescue::{Demand, cost};
-use crate::table::{Extent, Layout, Table, relabel};
+use crate::table::{Extent, Table, TableLayout, relabel};
 
 /// The first guess at how much such a reduction amplifies the errors of its sub-integrals.
 const CANCELLATION: f64 = 3.0;
@@ -27,7 +27,7 @@ pub(super) fn many_points<T: Real>(
     let is_at_rest = (1..lp.n()).all(|i| (0..i).all(|j| lp.edge(i, j).p.is_zero()));
     let solution = match lp.n() {
         5 if is_at_rest => at_rest::<T, 4>(engine, cx, id, demand),
-        6 if is_at_rest && demand.extent.top() + 2 <= Layout::of(5).capacity() => {
+        6 if is_at_rest && demand.extent.top() + 2 <= TableLayout::of(5).capacity() => {
             at_rest::<T, 5>(engine, cx, id, demand)
         }
         5 => pentagon(engine, cx, id, demand),
@@ -50,9 +50,9 @@ fn at_rest<T: Real, const D: usize>(
     demand: &Demand,
 ) -> Solution {
     let (layout, products) =
-        (Layout::of(D), products::<T, D>(engine.point.view(cx.graph, cx.graph.node(id))));
+        (TableLayout::of(D), products::<T, D>(engine.point.view(cx.graph, cx.graph.node(id))));
     let has_equal_masses = products.f.iter().all(|f| f.value.is_zero());
-    let kind = if has_equal_masses { Expansion::SmallMomentaMasses } else { Expansion::SmallMomenta };
+    let kind = if has_equal_masses { ExpansionKind::SmallMomentaMasses } else { ExpansionKind::SmallMomenta };
     let rank = kind.table_rank(demand.extent.full(), 0);
     let below = Demand::new(Extent::rank(rank - 1), demand.tolerance / CANCELLATION);
     reduce_from(
@@ -78,7 +78,7 @@ fn at_rest<T: Real, const D: usize>(
 }
 
 fn pentagon<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand: &Demand) -> Solution {
-    let (layout, rank) = (Layout::of(4), demand.extent.full());
+    let (layout, rank) = (TableLayout::of(4), demand.extent.full());
     let products = products::<T, 4>(engine.point.view(cx.graph, cx.graph.node(id)));
     let inverse = CayleyInverse::new(engine.view(cx, id), [1, 2, 3, 4]);
     cx.spend::<T>(cost::cayley_inverse(5));
@@ -109,12 +109,12 @@ fn pentagon<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand: &
 
 fn hexagon<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand: &Demand) -> Solution {
     let node = cx.graph.node(id);
-    let (layout, chosen) = (Layout::of(node.n - 1), hexagon::best_five(engine.view(cx, id)));
+    let (layout, chosen) = (TableLayout::of(node.n - 1), hexagon::best_five(engine.view(cx, id)));
     let mut inverse = CayleyInverse::new(engine.view(cx, id), chosen);
     cx.spend::<T>(cost::cayley_inverse(node.n));
     let defect = hexagon::dimension_defect(&inverse, allowed_defect(cx, engine.view(cx, id)));
     if defect > 0.0 {
-        inverse.entries.as_flattened_mut().iter_mut().for_each(|entry| entry.size *= 1.0 + defect / T::EPS);
+        inverse.entries.as_flattened_mut().iter_mut().for_each(|entry| entry.error *= 1.0 + defect / T::EPS);
     }
     let children: [NodeId; 6] =
         std::array::from_fn(|k| node.children[if k == 0 { 0 } else { chosen[k - 1] }]);
@@ -172,7 +172,7 @@ pub(super) fn alias<T: Real>(
     let is_shifted = alias.order[0] != 0;
     let target: [u8; MAX_POINTS - 1] =
         std::array::from_fn(|k| alias.order[k + 1].saturating_sub(u8::from(!is_shifted)));
-    let (layout, from) = (Layout::of(n - 1), Layout::of(n - 1 + usize::from(is_shifted)));
+    let (layout, from) = (TableLayout::of(n - 1), TableLayout::of(n - 1 + usize::from(is_shifted)));
     let solution = reduce_from(
         engine,
         cx,

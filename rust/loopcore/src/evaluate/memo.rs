@@ -36,7 +36,7 @@ impl Known {
 
 /// What is known of one node. Each part is valid while its epoch is the current one.
 #[derive(Clone)]
-struct State<T: Real> {
+struct History<T: Real> {
     epoch: u64,
     latest: Known,
     /// Parents take turns in asking for high ranks and for many digits.
@@ -45,7 +45,7 @@ struct State<T: Real> {
 }
 
 pub(super) struct Memo<T: Real> {
-    states: Vec<State<T>>,
+    states: Vec<History<T>>,
     epoch: u64,
 }
 
@@ -59,7 +59,7 @@ impl<T: Real> Memo<T> {
     pub fn restart(&mut self, nodes: usize, epoch: u64) {
         self.epoch = epoch;
         if self.states.len() < nodes {
-            let state = State {
+            let state = History {
                 epoch: 0,
                 latest: Known::default(),
                 earlier: Vec::new(),

@@ -9,23 +9,23 @@ use super::solve::{reduce_from, scalar};
 use crate::error::{Ball, Entry, Laurent};
 use crate::kinematics::{Cayley, Gram, Loop, NodeId, Products};
 use crate::number::{Cx, Real, fast};
-use crate::reduction::expansion::{self, Convergence, Expansion, Goal};
+use crate::reduction::expansion::{self, Convergence, ExpansionKind, Iteration};
 use crate::reduction::quadrature::Quadrature;
 use crate::reduction::{pv, seminumerical, soft, uv};
 use crate::rescue::cost::{self, expansion_cost};
-use crate::rescue::{self, Attempts, Demand, Forecast, Plan};
+use crate::rescue::{self, Attempts, Demand, Forecast, Truncation};
 use crate::scalar::pole_order;
-use crate::table::{Extent, Layout, Table, Tables};
+use crate::table::{Extent, Table, TableLayout, Tables};
 
 /// A triangle or box that is being solved.
-struct Task<'a, T: Real, const D: usize> {
+struct Problem<'a, T: Real, const D: usize> {
     pub cx: &'a Context<'a>,
     pub id: NodeId,
     pub demand: &'a Demand,
     pub gram: &'a Gram<T, D>,
 }
 
-impl<'a, T: Real, const D: usize> Task<'a, T, D> {
+impl<'a, T: Real, const D: usize> Problem<'a, T, D> {
     fn children(&self) -> (&'a [NodeId], bool) {
         (&self.cx.graph.node(self.id).children[..=D], true)
     }
@@ -33,8 +33,8 @@ impl<'a, T: Real, const D: usize> Task<'a, T, D> {
 
 /// The relative error of a scalar integral, in units of [`Real::EPS`].
 #[inline(always)]
-fn doubt<T: Real>([a, b, c]: &Laurent<T>) -> f64 {
-    (a.radius + b.radius + c.radius) / (a.value.size() + b.value.size() + c.value.size())
+fn relative_error<T: Real>([a, b, c]: &Laurent<T>) -> f64 {
+    (a.error + b.error + c.error) / (a.value.size() + b.value.size() + c.value.size())
 }
 
 #[inline(always)]
@@ -65,7 +65,7 @@ pub(super) fn triangle_or_box<T: Real, const D: usize>(
         None => rescue::auto::<T, D>(trial, demand),
         Some(method) => {
             let (gram, cayley) = &Cayley::<T, D>::with_gram(engine.view(cx, id));
-            best.offer(forced_method(engine, &Task { cx, id, demand, gram }, cayley, method));
+            best.offer(forced_method(engine, &Problem { cx, id, demand, gram }, cayley, method));
         }
     }
 }
@@ -120,36 +120,36 @@ impl<T: Real, const D: usize> Attempts<T, D> for Trial<'_, T> {
     }
 
     fn pv(&mut self, gram: &Gram<T, D>, predicted_loss: f64) -> bool {
-        let task = Task { cx: self.cx, id: self.id, demand: self.demand, gram };
-        pv(self.engine, &task, predicted_loss).is_some_and(|solution| self.best.offer(solution))
+        let problem = Problem { cx: self.cx, id: self.id, demand: self.demand, gram };
+        pv(self.engine, &problem, predicted_loss).is_some_and(|solution| self.best.offer(solution))
     }
 
-    fn expand(&mut self, gram: &Gram<T, D>, cayley: &Cayley<T, D>, plan: Plan, most_cost: f64) -> bool {
-        let task = Task { cx: self.cx, id: self.id, demand: self.demand, gram };
-        self.best.offer(expand(self.engine, &task, cayley, plan, most_cost))
+    fn expand(&mut self, gram: &Gram<T, D>, cayley: &Cayley<T, D>, plan: Truncation, most_cost: f64) -> bool {
+        let problem = Problem { cx: self.cx, id: self.id, demand: self.demand, gram };
+        self.best.offer(expand(self.engine, &problem, cayley, plan, most_cost))
     }
 
     fn seminumerical(&mut self, gram: &Gram<T, D>, cayley: &Cayley<T, D>) -> bool {
-        let task = Task { cx: self.cx, id: self.id, demand: self.demand, gram };
-        seminumerical(self.engine, &task, cayley).is_some_and(|solution| self.best.offer(solution))
+        let problem = Problem { cx: self.cx, id: self.id, demand: self.demand, gram };
+        seminumerical(self.engine, &problem, cayley).is_some_and(|solution| self.best.offer(solution))
     }
 }
 
 #[inline(never)]
 fn forced_method<T: Real, const D: usize>(
     engine: &mut Engine<T>,
-    task: &Task<T, D>,
+    problem: &Problem<T, D>,
     cayley: &Cayley<T, D>,
     method: Method,
 ) -> Solution {
-    let &Task { cx, id, demand, gram } = task;
-    let attempt = match Expansion::ALL.into_iter().find(|&kind| Method::of(kind) == method) {
+    let &Problem { cx, id, demand, gram } = problem;
+    let attempt = match ExpansionKind::ALL.into_iter().find(|&kind| Method::of(kind) == method) {
         Some(kind) => Forecast::new(gram, cayley)
             .plan(kind, demand)
-            .map(|plan| expand(engine, task, cayley, plan, f64::INFINITY)),
-        None if method == Method::Seminumerical => seminumerical(engine, task, cayley),
+            .map(|plan| expand(engine, problem, cayley, plan, f64::INFINITY)),
+        None if method == Method::Seminumerical => seminumerical(engine, problem, cayley),
         None if demand.extent == Extent::rank(0) => closed_form::<T, D>(engine, cx, id, demand),
-        None => pv(engine, task, f64::INFINITY),
+        None => pv(engine, problem, f64::INFINITY),
     };
     Solution {
         method,
@@ -165,7 +165,7 @@ fn closed_form<T: Real, const D: usize>(
     id: NodeId,
     demand: &Demand,
 ) -> Option<Solution> {
-    let (layout, extent) = (Layout::of(D), demand.extent);
+    let (layout, extent) = (TableLayout::of(D), demand.extent);
     if extent == Extent::rank(0) {
         let scalar = scalar(engine, cx, id);
         let table = engine.tables.allocate(1, extent, pole_order(&scalar).min(1), false);
@@ -187,7 +187,7 @@ fn soft_triangle<T: Real>(
     demand: &Demand,
     line: usize,
 ) -> Solution {
-    let (layout, extent) = (Layout::of(2), demand.extent);
+    let (layout, extent) = (TableLayout::of(2), demand.extent);
     let (node, scalar) = (cx.graph.node(id), scalar(engine, cx, id));
     let source = [bubble(engine, cx, node.children[line], Extent::rank(extent.top().saturating_sub(2)))];
     let table = table_with_uv(
@@ -211,7 +211,7 @@ pub(super) fn table_with_uv<T: Real, const D: usize>(
     capacity: Extent,
     poles: usize,
 ) -> Table {
-    let layout = Layout::of(D);
+    let layout = TableLayout::of(D);
     let table = tables.allocate(layout.len(capacity), extent, poles, uv::is_present(D, capacity));
     if table.has_uv() {
         fast!(T, uv::fill(products, capacity, tables.step(layout, table, &[]).uv, table.uv_start()));
@@ -223,10 +223,10 @@ pub(super) fn table_with_uv<T: Real, const D: usize>(
 #[inline(always)]
 fn pv<T: Real, const D: usize>(
     engine: &mut Engine<T>,
-    task: &Task<T, D>,
+    problem: &Problem<T, D>,
     predicted_loss: f64,
 ) -> Option<Solution> {
-    let &Task { cx, id, demand, gram } = task;
+    let &Problem { cx, id, demand, gram } = problem;
     if gram.det.value.is_zero() || demand.extent == Extent::rank(0) {
         return None;
     }
@@ -235,21 +235,24 @@ fn pv<T: Real, const D: usize>(
         engine,
         cx,
         D + 1,
-        task.children(),
+        problem.children(),
         (demand, demand.one_rank_lower()),
         |engine, sources| {
             let poles = highest_pole(sources).max(pole_order(&scalar).min(1));
             let table =
                 table_with_uv(&mut engine.tables, &gram.products, demand.extent, demand.extent, poles);
             let (inverse, mut step) =
-                (pv::Inverse::new(gram), engine.tables.step(Layout::of(D), table, sources));
+                (pv::Inverse::new(gram), engine.tables.step(TableLayout::of(D), table, sources));
             pv::reduce(&gram.products, &inverse, &scalar, &mut step);
             if cx.is_checked {
                 fast!(T, pv::audit(&gram.products, &inverse, &mut step));
             }
             // A box also inherits the errors of its triangles, which the prediction does not know.
-            let loss =
-                if D == 2 { predicted_loss + predicted_loss * doubt(&scalar) / 30.0 } else { f64::INFINITY };
+            let loss = if D == 2 {
+                predicted_loss + predicted_loss * relative_error(&scalar) / 30.0
+            } else {
+                f64::INFINITY
+            };
             Solution::trusted(&engine.tables, cx, D + 1, table, demand, Method::Pv, loss)
         },
     ))
@@ -258,48 +261,49 @@ fn pv<T: Real, const D: usize>(
 /// Follows the plan, and goes on to higher orders while they converge and cost less than `budget`.
 fn expand<T: Real, const D: usize>(
     engine: &mut Engine<T>,
-    task: &Task<T, D>,
+    problem: &Problem<T, D>,
     cayley: &Cayley<T, D>,
-    mut plan: Plan,
+    mut plan: Truncation,
     budget: f64,
 ) -> Solution {
-    let &Task { cx, id, demand, gram } = task;
+    let &Problem { cx, id, demand, gram } = problem;
     let cx = &Context { has_last_resort: false, ..*cx };
-    let (layout, kind) = (Layout::of(D), plan.kind);
+    let (layout, kind) = (TableLayout::of(D), plan.kind);
     let own_cost =
-        |plan: &Plan| cost::own_cost::<D>(demand.extent.full(), kind.ranks_per_order(), plan.order);
+        |plan: &Truncation| cost::own_cost::<D>(demand.extent.full(), kind.ranks_per_order(), plan.order);
     while plan.order > 0 && own_cost(&plan) > cx.work_left::<T>() {
         plan.order -= 1;
     }
     loop {
         let (rank, below) = (plan.table_rank(demand), plan.demand_below(demand));
         let mut convergence = Convergence { truncation: 0.0, ratio: 0.0 };
-        let solution = reduce_from(engine, cx, D + 1, task.children(), (demand, below), |engine, sources| {
-            let table = table_with_uv(
-                &mut engine.tables,
-                &gram.products,
-                demand.extent,
-                Extent::rank(rank),
-                highest_pole(sources),
-            );
-            engine.tables.reserve_scratch(expansion::scratch_len(layout.len(demand.extent)));
-            let weight = &|rank| demand.weight(rank);
-            let goal = Goal {
-                max_order: plan.order,
-                parameter: plan.parameter,
-                tolerance: demand.tolerance,
-                weight,
-            };
-            convergence = expansion::iterate(
-                kind,
-                (gram, cayley),
-                goal,
-                &mut engine.tables.step(layout, table, sources),
-            );
-            engine.account(cx, own_cost(&plan));
-            let table = engine.tables.truncate(table, layout.len(demand.extent));
-            Solution::measured(&engine.tables, D + 1, table, demand, Method::of(kind))
-        });
+        let solution =
+            reduce_from(engine, cx, D + 1, problem.children(), (demand, below), |engine, sources| {
+                let table = table_with_uv(
+                    &mut engine.tables,
+                    &gram.products,
+                    demand.extent,
+                    Extent::rank(rank),
+                    highest_pole(sources),
+                );
+                engine.tables.reserve_scratch(expansion::scratch_len(layout.len(demand.extent)));
+                let weight = &|rank| demand.weight(rank);
+                let goal = Iteration {
+                    max_order: plan.order,
+                    parameter: plan.parameter,
+                    tolerance: demand.tolerance,
+                    weight,
+                };
+                convergence = expansion::iterate(
+                    kind,
+                    (gram, cayley),
+                    goal,
+                    &mut engine.tables.step(layout, table, sources),
+                );
+                engine.account(cx, own_cost(&plan));
+                let table = engine.tables.truncate(table, layout.len(demand.extent));
+                Solution::measured(&engine.tables, D + 1, table, demand, Method::of(kind))
+            });
         if solution.error <= demand.tolerance || convergence.truncation <= 0.1 * solution.error {
             return Solution { is_final: false, ..solution };
         }
@@ -323,13 +327,13 @@ fn expand<T: Real, const D: usize>(
 /// `None` where it does not apply.
 fn seminumerical<T: Real, const D: usize>(
     engine: &mut Engine<T>,
-    task: &Task<T, D>,
+    problem: &Problem<T, D>,
     cayley: &Cayley<T, D>,
 ) -> Option<Solution> {
     // What adaptive quadrature of these integrands reaches in double precision.
     const FINEST: f64 = 1e-14;
-    let &Task { cx, id, demand, gram } = task;
-    let (layout, pairs) = (Layout::of(D), seminumerical::pairs(D, demand.extent.top()));
+    let &Problem { cx, id, demand, gram } = problem;
+    let (layout, pairs) = (TableLayout::of(D), seminumerical::pairs(D, demand.extent.top()));
     if cayley.det.value.is_zero() || 2 * pairs > layout.capacity() {
         return None;
     }
@@ -344,7 +348,7 @@ fn seminumerical<T: Real, const D: usize>(
     };
     let extent = Extent::rank(demand.extent.top());
     let run = |engine: &mut Engine<T>, (value, error): (Cx<f64>, f64)| {
-        reduce_from(engine, cx, D + 1, task.children(), (demand, below), |engine, sources| {
+        reduce_from(engine, cx, D + 1, problem.children(), (demand, below), |engine, sources| {
             let table = table_with_uv(
                 &mut engine.tables,
                 &gram.products,
@@ -352,7 +356,7 @@ fn seminumerical<T: Real, const D: usize>(
                 Extent::rank(2 * pairs),
                 highest_pole(sources),
             );
-            let top = Ball { value: Cx::from_c64(value.to_c64()), radius: error / T::EPS };
+            let top = Ball { value: Cx::from_c64(value.to_c64()), error: error / T::EPS };
             seminumerical::reduce(
                 gram,
                 cayley,

@@ -1,7 +1,7 @@
 //! What a caller can choose, and what is reported back.
 
 use crate::number::Real;
-use crate::reduction::expansion::Expansion;
+use crate::reduction::expansion::ExpansionKind;
 
 /// A way to compute an integral: asked for as an option, or reported for a result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -70,12 +70,12 @@ impl Method {
         }
     }
 
-    pub(super) fn of(expansion: Expansion) -> Self {
+    pub(super) fn of(expansion: ExpansionKind) -> Self {
         match expansion {
-            Expansion::Gram => Self::Gram,
-            Expansion::GramCayley => Self::GramCayley,
-            Expansion::SmallMomenta => Self::SmallMomenta,
-            Expansion::SmallMomentaMasses => Self::SmallMomentaMasses,
+            ExpansionKind::Gram => Self::Gram,
+            ExpansionKind::GramCayley => Self::GramCayley,
+            ExpansionKind::SmallMomenta => Self::SmallMomenta,
+            ExpansionKind::SmallMomentaMasses => Self::SmallMomentaMasses,
         }
     }
 

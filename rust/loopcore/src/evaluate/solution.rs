@@ -5,11 +5,11 @@ use super::{Method, Precision};
 use crate::error::Entry;
 use crate::number::{Real, fast};
 use crate::rescue::{Demand, MEANINGFUL};
-use crate::table::{Layout, Table, Tables};
+use crate::table::{Table, TableLayout, Tables};
 
 /// The weighted error of a table.
 pub(super) fn measure<T: Real>(tables: &Tables<T>, n: usize, table: Table, demand: &Demand) -> f64 {
-    fast!(T, tables.error(Layout::of(n - 1), table, demand.extent, |rank| demand.weight(rank)))
+    fast!(T, tables.error(TableLayout::of(n - 1), table, demand.extent, |rank| demand.weight(rank)))
 }
 
 /// A table and how it came about.
@@ -42,7 +42,7 @@ impl Solution {
         }
     }
 
-    /// Skips the measurement where a predicted `loss` of digits is far from mattering. The noise
+    /// Skips the measurement where a predicted `loss` of digits is far from mattering. The error
     /// goes on to the parent or the output all the same; if that fails, it asks again for more.
     #[inline(always)]
     pub fn trusted<T: Real>(
@@ -66,7 +66,7 @@ impl Solution {
 
     /// The table of an integral that does not exist, or of a method that does not apply.
     pub fn unknown<T: Real>(tables: &mut Tables<T>, n: usize, demand: &Demand, method: Method) -> Solution {
-        let layout = Layout::of(n - 1);
+        let layout = TableLayout::of(n - 1);
         let table = tables.allocate(layout.len(demand.extent), demand.extent, 0, false);
         tables.step(layout, table, &[]).part(0).fill(Entry::UNKNOWN);
         Solution { table, error: f64::INFINITY, method, precision: Precision::of::<T>(), is_final: true }

@@ -14,7 +14,7 @@ use crate::memory;
 use crate::number::Real;
 use crate::rescue::{Demand, cost};
 use crate::scalar::scalar_integral;
-use crate::table::{Extent, Layout, Table, relabel};
+use crate::table::{Extent, Table, TableLayout, relabel};
 
 /// A table that meets the demand, or else the best that can be had.
 pub(super) fn solve<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand: &Demand) -> Solution {
@@ -124,7 +124,7 @@ fn symmetric<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, extent: 
     if let Some(table) = known.filter(|table| table.extent() >= extent) {
         return table;
     }
-    let layout = Layout::of(cx.graph.node(id).n);
+    let layout = TableLayout::of(cx.graph.node(id).n);
     let table = *known.insert(engine.tables.allocate(layout.len(extent), extent, source.poles(), false));
     relabel::symmetrise(engine.tables.step(layout, table, &[source]));
     engine.account(cx, cost::relabelling(layout, extent));

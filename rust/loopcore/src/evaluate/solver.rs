@@ -12,7 +12,7 @@ use super::{Method, Precision, Report, Settings};
 use crate::kinematics::rounding::{EXACTING_TOLERANCE, LandauEffects, ROUNDING_SHARE, threshold_effect};
 use crate::kinematics::{Agreement, Graph, Input, Momentum, NodeId};
 use crate::memory;
-use crate::output::{Block, Form, Output};
+use crate::output::{Form, Output, OutputBlock};
 use crate::rescue::cost;
 
 /// From this estimate on, not even the first digit is safe.
@@ -41,12 +41,12 @@ pub(crate) struct Integral<'a> {
 }
 
 /// One rescue system with its tables, and what it may still spend on the point.
-struct System {
+struct RescueSystem {
     engine: Engine<f64>,
     budget: Budget,
 }
 
-impl System {
+impl RescueSystem {
     #[cold]
     fn drop_tables(&mut self) {
         self.engine = Engine::new();
@@ -64,8 +64,8 @@ pub(crate) struct Solver {
     /// The relative effect of the low words at thresholds, while they are not used.
     rounding: f64,
     landau: LandauEffects,
-    auto: System,
-    checked: System,
+    auto: RescueSystem,
+    checked: RescueSystem,
     /// The second result of [`Method::Both`].
     spare: Kept,
     /// Whether the tables may have grown beyond [`KEPT_BYTES`].
@@ -74,7 +74,7 @@ pub(crate) struct Solver {
 
 impl Solver {
     pub fn new() -> Self {
-        let system = || System { engine: Engine::new(), budget: Budget::default() };
+        let system = || RescueSystem { engine: Engine::new(), budget: Budget::default() };
         Self {
             input: Input::default(),
             epoch: 0,
@@ -234,7 +234,7 @@ impl Solver {
         let mut report =
             if is_solved { report } else { run(&mut self.auto.engine, start, &cx, &request, out) };
         if self.method == Method::Both {
-            let mut second = self.spare.room(out);
+            let mut second = self.spare.output_like(out);
             let other = run(&mut self.checked.engine, start, &checked, &request, &mut second);
             report.precision = report.precision.max(other.precision);
             fold_difference(n, &request, &second, out);
@@ -274,7 +274,7 @@ fn fold_difference(n: usize, request: &Request, second: &Output, out: &mut Outpu
         ir_pairs: None,
         has_uv: false,
     };
-    form.blocks().for_each(|Block { rank, entries, .. }| {
+    form.blocks().for_each(|OutputBlock { rank, entries, .. }| {
         let (mut gap, mut size) = (0.0, 0.0);
         let parts = [
             (&*out.finite, &*second.finite),

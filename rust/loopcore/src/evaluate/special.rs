@@ -9,18 +9,18 @@ use super::engine::Engine;
 use super::output::Request;
 use super::solve::solve;
 use super::{Method, Precision, Report};
-use crate::error::{Entry, Gauge, Sum};
+use crate::error::{BlockNorm, Entry, Sum};
 use crate::kinematics::{
     Agreement, Graph, Loop, MAX_POINTS, NodeId, Offsets, PerEdge, mismatch, pairs, reconcile,
 };
 use crate::memory;
 use crate::number::{Cx, Fork, Number, Real, fast};
-use crate::output::{Block, Form, MARGIN, Output, Poles, Scale, Scaling, write_block};
+use crate::output::{Form, MARGIN, Output, OutputBlock, Poles, Scale, Scaling, write_block};
 use crate::reduction::double_pole;
-use crate::reduction::recurrence::{Basis, Parts, Recurrence, Stop};
+use crate::reduction::recurrence::{Basis, Coefficients, Recurrence, Stop};
 use crate::reduction::series::Series;
 use crate::rescue::{Demand, cost};
-use crate::table::{Extent, Layout, Table};
+use crate::table::{Extent, Table, TableLayout};
 use crate::tensor::component_count;
 
 /// The memory for such integrals in one precision.
@@ -31,8 +31,8 @@ pub(super) struct Special<T: Real> {
     /// By set of lines: its table and its double poles.
     tables: Vec<(Option<Table>, Vec<Entry<T>>)>,
     peak: Peak,
-    coefficients: Parts<T>,
-    spare: Parts<T>,
+    coefficients: Coefficients<T>,
+    spare: Coefficients<T>,
     scale: Scale<T>,
 }
 
@@ -110,7 +110,7 @@ fn attempt<T: Real>(
     let mut run = |special: &mut Special<T>, factor: T| {
         coefficients(special, cx, (lp, &invariants, factor), request, precision)
     };
-    let len = Layout::of(n - 1).len(Extent::rank(request.rank));
+    let len = TableLayout::of(n - 1).len(Extent::rank(request.rank));
     let (hard, small) = lp.scales();
     let hard = if hard == 0.0 { cx.input.reduced::<T>(cx.input.imaginary).size() } else { hard };
     let is_known = match (hard > 0.0, small > 0.0) {
@@ -122,14 +122,15 @@ fn attempt<T: Real>(
     }
     let powers = if request.powers.is_empty() { n } else { request.powers.iter().sum() };
     let [finite, ir1, uv, ir2] = &mut special.coefficients.entries;
-    for (i, index) in Layout::of(n - 1).indices[..len].iter().enumerate() {
+    for (i, index) in TableLayout::of(n - 1).indices[..len].iter().enumerate() {
         if hard == 0.0 && usize::from(index.n) + 2 > powers {
             // Infinitesimal scales leave nothing of what has their dimension.
             [finite[i], ir1[i], uv[i], ir2[i]] = [Entry::ZERO; 4];
         }
         // The samples of the poles derive from those of finite parts, and could cancel these.
         let blur = per_index * index.degree() as f64 * finite[i].value().size();
-        finite[i] = finite[i].blurred(blur + 0.5 * (noise(&ir1[i]) + noise(&ir2[i])), 3 * i);
+        finite[i] =
+            finite[i].blurred(blur + 0.5 * (absolute_error(&ir1[i]) + absolute_error(&ir2[i])), 3 * i);
         [ir1[i], ir2[i]] = [ir1[i], ir2[i]].map(|pole| significant(&pole, &finite[i]));
     }
     let error = write(
@@ -145,23 +146,24 @@ fn attempt<T: Real>(
 }
 
 /// The absolute error of an entry.
-fn noise<T: Real>(entry: &Entry<T>) -> f64 {
-    let mut gauge = Gauge::default();
-    gauge.add(&Entry::<T>::exact(Cx::ONE).with_noise_of(entry));
-    gauge.error::<T>()
+fn absolute_error<T: Real>(entry: &Entry<T>) -> f64 {
+    let mut norm = BlockNorm::default();
+    norm.add(&Entry::<T>::exact(Cx::ONE).with_samples_of(entry));
+    norm.error::<T>()
 }
 
 /// The value of a pole, or zero if that is all rounding. Its error is part of that of the finite part.
 fn significant<T: Real>(pole: &Entry<T>, finite: &Entry<T>) -> Entry<T> {
-    if pole.value().size() < noise(finite) { Entry::ZERO } else { pole.stored(false) }
+    if pole.value().size() < absolute_error(finite) { Entry::ZERO } else { pole.stored(false) }
 }
 
 /// Whether a block is zero by a cancellation, as happens by a symmetry or for some powers. No
 /// precision would give it a relative error. It has to vanish to 45 digits of its least plausible size.
 fn vanishes<T: Real>(parts: [&[Entry<T>]; 4], plausible: f64) -> bool {
-    let mut block = Gauge::default();
+    let mut block = BlockNorm::default();
     parts.into_iter().flatten().for_each(|entry| block.add(entry));
-    block.error::<T>() > 0.1 && parts.into_iter().flatten().all(|entry| noise(entry) < 1e-45 * plausible)
+    block.error::<T>() > 0.1
+        && parts.into_iter().flatten().all(|entry| absolute_error(entry) < 1e-45 * plausible)
 }
 
 /// Fills in the coefficients of a loop with these invariants, whose infinitesimal scales are taken
@@ -225,7 +227,7 @@ fn in_the_limit<T: Real>(
                         &if k % 2 == 0 {
                             *entry
                         } else {
-                            Entry::exact(entry.value()).with_noise_of(&entry.turned())
+                            Entry::exact(entry.value()).with_samples_of(&entry.turned())
                         },
                     );
                     sums[place] = sum.finish(i + 29 * k);
@@ -249,7 +251,7 @@ fn write<T: Real>(
     momenta: Option<&Offsets<T>>,
     out: &mut Output,
 ) -> f64 {
-    let len = Layout::of(n - 1).len(Extent::rank(request.rank));
+    let len = TableLayout::of(n - 1).len(Extent::rank(request.rank));
     let is_present = |entries: &[Entry<T>]| entries.iter().any(|entry| !entry.value().is_zero());
     let mut parts = &coefficients.entries;
     if let Some(momenta) = momenta {
@@ -269,7 +271,7 @@ fn write<T: Real>(
     out.error.fill(0.0);
     fast!(T, {
         let (ln, mut worst) = (scale.logarithm(request.mu2, &cx.input.unit), 0.0);
-        for Block { rank, entries, dimension, .. } in form.blocks() {
+        for OutputBlock { rank, entries, dimension, .. } in form.blocks() {
             let dimension = dimension - 2 * (powers - n) as i32;
             // The largest scale is about 1 at most.
             let plausible = smallest.sqrt().powi(dimension.max(0));
@@ -351,14 +353,14 @@ impl<T: Real> Basis<T> for Ordinary<'_, T> {
             _ => self.solve(lines, rank, set)?,
         };
         let (tables, momenta) = (&self.engine.tables, lines.len() - 1);
-        let [_, has_ir, has_uv] = table.parts(momenta, Layout::of(momenta).indices[place].n.into());
+        let [_, has_ir, has_uv] = table.parts(momenta, TableLayout::of(momenta).indices[place].n.into());
         let finite = tables.part(table, 0)[place];
         let mut terms =
             [Entry::ZERO, if has_uv { tables.uv(table)[place] } else { Entry::ZERO }, finite, Entry::ZERO];
         let mut lowest = if has_uv || has_ir { 1 } else { 2 };
         if has_ir {
-            // The noise of the finite part stands for that of the pole.
-            terms[1] = (terms[1] + tables.part(table, 1)[place]).with_noise_of(&finite.turned());
+            // The error of the finite part stands for that of the pole.
+            terms[1] = (terms[1] + tables.part(table, 1)[place]).with_samples_of(&finite.turned());
             if let Some(&double) = self.tables[set].1.get(place) {
                 (terms[0], lowest) = (double, 0);
             }

@@ -40,13 +40,13 @@ impl<T: Number, const D: usize> Cayley<T, D> {
             let zero = Rounded::of(Cx::ZERO);
             let scaled = |x: &Rounded<Cx<T>>, by: Rounded<T>| Rounded {
                 value: x.value.scale(by.value),
-                size: x.size * by.size,
+                error: x.error * by.error,
             };
             let mut this =
                 Self { det: scaled(mass, gram.det), adjugate: [[zero; D]; D], mixed: [[[zero; D]; D]; D] };
             for i in 0..D {
                 this.det.value += f[i].value * gram.border[i].value;
-                this.det.size += f[i].size * gram.border[i].size;
+                this.det.error += f[i].error * gram.border[i].error;
                 for j in 0..D {
                     let mut minor = scaled(mass, gram.adjugate[i][j]);
                     for q in (0..D).filter(|&q| q != j) {
@@ -54,10 +54,10 @@ impl<T: Number, const D: usize> Cayley<T, D> {
                         for p in (0..D).filter(|&p| p != i) {
                             let term = scaled(&f[p], gram.double_minor(i, j, p, q));
                             *mixed =
-                                Rounded { value: mixed.value + term.value, size: mixed.size + term.size };
+                                Rounded { value: mixed.value + term.value, error: mixed.error + term.error };
                         }
                         minor.value -= mixed.value * f[q].value;
-                        minor.size += mixed.size * f[q].size;
+                        minor.error += mixed.error * f[q].error;
                     }
                     this.adjugate[i][j] = minor;
                 }

@@ -11,23 +11,23 @@ pub(crate) struct Logged<T: Number> {
     pub value: Cx<T>,
     pub ln: Cx<T>,
     /// The relative error of `value` and absolute error of `ln`, in units of [`Number::EPS`].
-    pub doubt: T::Lanes,
+    pub relative_error: T::Lanes,
 }
 
 impl<T: Number> Logged<T> {
-    pub const ZERO: Self = Self { value: Cx::ZERO, ln: Cx::ZERO, doubt: Lanes::ZEROS };
+    pub const ZERO: Self = Self { value: Cx::ZERO, ln: Cx::ZERO, relative_error: Lanes::ZEROS };
     pub const ONE: Self = Self { value: Cx::ONE, ..Self::ZERO };
 
-    /// From a number with the relative error `doubt` and its freshly rounded logarithm.
+    /// From a number with its relative error and its freshly rounded logarithm.
     #[inline(always)]
-    pub fn new(value: Cx<T>, ln: Cx<T>, doubt: T::Lanes) -> Self {
-        Self { value, ln, doubt: doubt + ln.size() * 0.25 }
+    pub fn new(value: Cx<T>, ln: Cx<T>, relative_error: T::Lanes) -> Self {
+        Self { value, ln, relative_error: relative_error + ln.size() * 0.25 }
     }
 
     /// From a number without error and its freshly rounded logarithm.
     #[inline(always)]
     pub fn exact(value: Cx<T>, ln: Cx<T>) -> Self {
-        Self { value, ln, doubt: ln.size() * 0.25 }
+        Self { value, ln, relative_error: ln.size() * 0.25 }
     }
 
     #[inline(always)]
@@ -38,14 +38,22 @@ impl<T: Number> Logged<T> {
     #[inline(always)]
     pub fn mul(&self, other: &Self) -> Self {
         inline_up_to!(64, T, {
-            Self { value: self.value * other.value, ln: self.ln + other.ln, doubt: self.doubt + other.doubt }
+            Self {
+                value: self.value * other.value,
+                ln: self.ln + other.ln,
+                relative_error: self.relative_error + other.relative_error,
+            }
         })
     }
 
     #[inline(always)]
     pub fn over(&self, other: &Self) -> Self {
         inline_up_to!(64, T, {
-            Self { value: self.value / other.value, ln: self.ln - other.ln, doubt: self.doubt + other.doubt }
+            Self {
+                value: self.value / other.value,
+                ln: self.ln - other.ln,
+                relative_error: self.relative_error + other.relative_error,
+            }
         })
     }
 
@@ -70,7 +78,7 @@ impl<T: Number> Choose<MaskOf<T>> for Logged<T> {
     #[inline(always)]
     fn choose(mask: MaskOf<T>, yes: Self, no: Self) -> Self {
         let (value, ln) = (mask.select(yes.value, no.value), mask.select(yes.ln, no.ln));
-        Self { value, ln, doubt: mask.select(yes.doubt, no.doubt) }
+        Self { value, ln, relative_error: mask.select(yes.relative_error, no.relative_error) }
     }
 }
 
@@ -122,8 +130,8 @@ impl<T: Number> Edge<T> {
     }
 
     #[inline(always)]
-    fn of(p: T, [y, s, value]: [Cx<T>; 3], doubt: T::Lanes) -> Self {
-        Self { p, y, s, q: Logged { value, ln: Cx::ZERO, doubt } }
+    fn of(p: T, [y, s, value]: [Cx<T>; 3], relative_error: T::Lanes) -> Self {
+        Self { p, y, s, q: Logged { value, ln: Cx::ZERO, relative_error } }
     }
 
     #[inline(always)]
@@ -166,6 +174,6 @@ impl<T: Number> Edge<T> {
             let is_beyond = q.im.is_positive() & (q * mass.conj()).im.is_negative();
             ln.im = is_beyond.select(ln.im - T::pi().times(2.0), ln.im);
         }
-        self.q = Logged::new(q, ln, self.q.doubt);
+        self.q = Logged::new(q, ln, self.q.relative_error);
     }
 }

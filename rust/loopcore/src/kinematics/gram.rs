@@ -6,8 +6,8 @@ use crate::number::{Cx, Lanes, Mask, Number, fast};
 /// The relative error of a reciprocal, given that of the number, both in units of [`Number::EPS`].
 /// A number that is mostly rounding may be far smaller than it looks.
 #[inline(always)]
-pub(crate) fn divisor_doubt<T: Number>(doubt: T::Lanes) -> T::Lanes {
-    doubt.is_below(0.1 / T::EPS).select(doubt, Lanes::of(f64::INFINITY))
+pub(crate) fn divisor_error<T: Number>(relative_error: T::Lanes) -> T::Lanes {
+    relative_error.is_below(0.1 / T::EPS).select(relative_error, Lanes::of(f64::INFINITY))
 }
 
 /// A real or complex number in each lane.
@@ -23,34 +23,34 @@ impl<T: Number> Value for Cx<T> {
     type Size = T::Lanes;
 }
 
-/// A number of type `V` whose rounding error is `EPS · size`. For a sum, `size` adds up the
+/// A number of type `V` whose rounding error is `EPS · error`. For a sum, `error` adds up the
 /// moduli of the terms.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Rounded<V: Value> {
     pub value: V,
-    pub size: V::Size,
+    pub error: V::Size,
 }
 
 impl<T: Number> Rounded<T> {
     #[inline(always)]
     pub fn new(value: T) -> Self {
-        Self { value, size: value.size() }
+        Self { value, error: value.size() }
     }
 
     #[inline(always)]
     pub(super) fn from_exact(exact: Rounded<T::Exact>) -> Self {
         let value = T::from_exact(exact.value);
-        Self { value, size: value.size() + exact.size * (<T::Exact>::EPS / T::EPS) }
+        Self { value, error: value.size() + exact.error * (<T::Exact>::EPS / T::EPS) }
     }
 
     #[inline(always)]
     pub fn scale(self, x: T) -> Self {
-        Self { value: self.value * x, size: self.size * x.size() }
+        Self { value: self.value * x, error: self.error * x.size() }
     }
 
     #[inline(always)]
     pub fn times(self, x: f64) -> Self {
-        Self { value: self.value.times(x), size: self.size * x.abs() }
+        Self { value: self.value.times(x), error: self.error * x.abs() }
     }
 
     #[inline(always)]
@@ -60,25 +60,25 @@ impl<T: Number> Rounded<T> {
 
     #[inline(always)]
     pub fn complex(self) -> Rounded<Cx<T>> {
-        Rounded { value: Cx::real(self.value), size: self.size }
+        Rounded { value: Cx::real(self.value), error: self.error }
     }
 }
 
 impl<T: Number> Rounded<Cx<T>> {
     #[inline(always)]
     pub fn of(value: Cx<T>) -> Self {
-        Self { value, size: value.size() }
+        Self { value, error: value.size() }
     }
 
     #[inline(always)]
     pub(super) fn of_exact(exact: Rounded<Cx<T::Exact>>) -> Self {
         let value = Cx::from_exact(exact.value);
-        Self { value, size: value.size() + exact.size * (<T::Exact>::EPS / T::EPS) }
+        Self { value, error: value.size() + exact.error * (<T::Exact>::EPS / T::EPS) }
     }
 
     #[inline(always)]
     pub fn stretch(self, x: T) -> Self {
-        Self { value: self.value.scale(x), size: self.size * x.size() }
+        Self { value: self.value.scale(x), error: self.error * x.size() }
     }
 
     #[inline(always)]
@@ -160,7 +160,7 @@ impl<T: Number, const D: usize> Gram<T, D> {
                         value: (z[a][c].value * z[b][d].value)
                             .accumulate(-z[a][d].value, z[b][c].value)
                             .normalised(),
-                        size: z[a][c].size * z[b][d].size + z[a][d].size * z[b][c].size,
+                        error: z[a][c].error * z[b][d].error + z[a][d].error * z[b][c].error,
                     },
                 };
                 adjugate[l][k] = adjugate[k][l];
@@ -170,14 +170,14 @@ impl<T: Number, const D: usize> Gram<T, D> {
         let mut border = *f;
         for j in 0..D {
             det.value = det.value.accumulate(z[0][j].value, adjugate[0][j].value);
-            det.size += z[0][j].size * adjugate[0][j].size;
+            det.error += z[0][j].error * adjugate[0][j].error;
             let (mut re, mut im, mut size) = (T::ZERO, T::ZERO, T::Lanes::ZEROS);
             for k in 0..D {
                 re = re.accumulate(adjugate[j][k].value, f[k].value.re);
                 im = im.accumulate(adjugate[j][k].value, f[k].value.im);
-                size += adjugate[j][k].size * f[k].size;
+                size += adjugate[j][k].error * f[k].error;
             }
-            border[j] = Rounded { value: -Cx::new(re.normalised(), im.normalised()), size };
+            border[j] = Rounded { value: -Cx::new(re.normalised(), im.normalised()), error: size };
         }
         det.value = det.value.normalised();
         Self { products, det, adjugate, border }

@@ -48,12 +48,12 @@ pub(crate) struct Graph {
 }
 
 /// The slots of a loop that is being added.
-struct Slots<'a> {
+struct NewLoop<'a> {
     masses: &'a [usize],
     invariants: [[usize; MAX_POINTS]; MAX_POINTS],
 }
 
-impl Slots<'_> {
+impl NewLoop<'_> {
     fn key(&self, propagators: &[usize]) -> Vec<usize> {
         let masses = propagators.iter().map(|&i| self.masses[i]);
         let invariants =
@@ -82,7 +82,7 @@ impl Graph {
     /// Adds a loop. Of loops that differ by a rotation or reflection, the first one added is
     /// computed and the others are its aliases, so the order of the calls affects roundings.
     pub fn add(&mut self, invariant_slots: &[usize], mass_slots: &[usize]) -> NodeId {
-        let mut slots = Slots { masses: mass_slots, invariants: [[0; MAX_POINTS]; MAX_POINTS] };
+        let mut slots = NewLoop { masses: mass_slots, invariants: [[0; MAX_POINTS]; MAX_POINTS] };
         for ((i, j), &slot) in pairs(mass_slots.len()).zip(invariant_slots) {
             slots.invariants[i][j] = slot;
             slots.invariants[j][i] = slot;
@@ -110,7 +110,7 @@ impl Graph {
         &self.edges
     }
 
-    fn insert(&mut self, slots: &Slots, propagators: &[usize]) -> NodeId {
+    fn insert(&mut self, slots: &NewLoop, propagators: &[usize]) -> NodeId {
         let key = slots.key(propagators);
         if let Some(&id) = self.node_ids.get(&key) {
             return id;
@@ -154,7 +154,7 @@ impl Graph {
     }
 
     /// A computed loop that is this one rotated or reflected.
-    fn find_image(&self, slots: &Slots, propagators: &[usize]) -> Option<Alias> {
+    fn find_image(&self, slots: &NewLoop, propagators: &[usize]) -> Option<Alias> {
         let n = propagators.len();
         (0..n).flat_map(|start| [(start, 1), (start, n - 1)]).find_map(|(start, step)| {
             let position = |i: usize| (start + i * step) % n;

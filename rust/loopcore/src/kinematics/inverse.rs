@@ -1,6 +1,6 @@
 //! The inverse of the modified Cayley matrix `X`, for five and more points.
 
-use super::{Loop, Products, Rounded, divisor_doubt};
+use super::{Loop, Products, Rounded, divisor_error};
 use crate::number::{Cx, Lanes, Mask, MaskOf, Number, Real, fast, inline_up_to};
 
 /// The largest matrix: six propagators span the four-dimensional problem.
@@ -24,7 +24,7 @@ impl<T: Real> CayleyInverse<T> {
         let inverse = Self::of(&Products::new(lp, others), |x| x);
         let is_accurate = inverse.entries[..=D].iter().all(|row| {
             let (value, size) =
-                row.iter().fold((0.0, 0.0), |(value, size), x| (value + x.value.size(), size + x.size));
+                row.iter().fold((0.0, 0.0), |(value, size), x| (value + x.value.size(), size + x.error));
             size < harmless * value
         });
         if T::BITS == <T::Next>::BITS || is_accurate {
@@ -67,14 +67,14 @@ impl<T: Number> CayleyInverse<T> {
             for k in 1..=D {
                 condition += half[k][k];
             }
-            let typical = divisor_doubt::<S>(condition)
+            let typical = divisor_error::<S>(condition)
                 .is_bounded()
                 .select(T::Lanes::of(TYPICAL * S::EPS / T::EPS), Lanes::of(f64::INFINITY));
             let (mut entries, mut is_real) = ([[Rounded::of(Cx::ZERO); ORDER]; ORDER], true);
             for j in 0..=D {
                 for k in 0..=D {
                     let value = Cx::new(round(x[j][k].re), round(x[j][k].im));
-                    entries[j][k] = Rounded { value, size: inverse_sizes[j][k] + typical * bound[j][k] };
+                    entries[j][k] = Rounded { value, error: inverse_sizes[j][k] + typical * bound[j][k] };
                     is_real &= value.is_real().all();
                 }
             }

@@ -19,7 +19,7 @@ mod span;
 
 pub(crate) use cayley::Cayley;
 pub(crate) use edge::{Edge, Logged};
-pub(crate) use gram::{Gram, Products, Rounded, divisor_doubt};
+pub(crate) use gram::{Gram, Products, Rounded, divisor_error};
 pub(crate) use graph::{Alias, Graph, Node, NodeId};
 pub(crate) use input::Input;
 pub(crate) use inverse::CayleyInverse;

@@ -5,7 +5,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Loop, MAX_POINTS, ROUNDED, ROUNDED_INPUT, Rounded, divisor_doubt};
+use super::{Loop, MAX_POINTS, ROUNDED, ROUNDED_INPUT, Rounded, divisor_error};
 use crate::number::{Cx, Number, Real, fast};
 
 /// Some of the propagators of a loop.
@@ -49,14 +49,14 @@ pub(crate) fn structure<T: Real>(
         };
     }
     fast!(T, {
-        let mut quick = Columns::<T>::new(n, |i, j| {
+        let mut quick = Elimination::<T>::new(n, |i, j| {
             lp.y(lines[i], lines[j]).times(2.0) - Cx::new(T::ZERO, if i == j { T::ZERO } else { imaginary })
         });
         if quick.eliminate(n, 0.0).is_none() && quick.smallest_pivot > 0.02 {
             quick.invert(|x| x, n, inverse);
             return Structure::Regular;
         }
-        let mut columns = Columns::<T::Exact>::new(n, |i, j| {
+        let mut columns = Elimination::<T::Exact>::new(n, |i, j| {
             let sum = lp.mass(lines[i]).value.to_exact() + lp.mass(lines[j]).value.to_exact();
             if i == j {
                 sum
@@ -64,11 +64,11 @@ pub(crate) fn structure<T: Real>(
                 Cx::new(sum.re - lp.edge(lines[i], lines[j]).p.to_exact(), sum.im - imaginary.to_exact())
             }
         });
-        let rounded = |c: &Vector<T::Exact>, norm: Cx<T::Exact>, defect: f64| {
-            let (norm, doubt) = (norm.recip(), 1.0 + defect / T::EPS);
+        let rounded = |c: &Column<T::Exact>, norm: Cx<T::Exact>, defect: f64| {
+            let (norm, relative_error) = (norm.recip(), 1.0 + defect / T::EPS);
             Row::from_iter(c[..n].iter().map(|&x| {
                 let value = Cx::<T>::from_exact(x * norm);
-                Rounded { value, size: value.size() * doubt }
+                Rounded { value, error: value.size() * relative_error }
             }))
         };
         let mut relation = None;
@@ -117,7 +117,7 @@ pub(crate) fn relation<T: Real>(lp: Loop<T>) -> Relation {
     }
     let six = &lines[..lp.n().min(6)];
     let is_suspect = fast!(T, {
-        let mut quick = Columns::<T>::new(six.len(), |i, j| lp.y(i, j));
+        let mut quick = Elimination::<T>::new(six.len(), |i, j| lp.y(i, j));
         quick.eliminate(six.len() + 1, 0.0).is_some() || quick.smallest_pivot < 1e-9
     });
     match is_suspect.then(|| structure(lp, six, T::ZERO, &mut Vec::new())) {
@@ -137,7 +137,8 @@ pub(crate) fn has_landau_point<T: Real>(lp: Loop<T>) -> bool {
                 || (0..3).any(|k| lp.is_collinear(lines[k], lines[(k + 1) % 3])));
         let is_suspect = !is_infrared
             && fast!(f64, {
-                let mut quick = Columns::<f64>::new(lines.len(), |i, j| lp.y(lines[i], lines[j]).to_f64());
+                let mut quick =
+                    Elimination::<f64>::new(lines.len(), |i, j| lp.y(lines[i], lines[j]).to_f64());
                 quick.eliminate(lines.len(), 0.0).is_some() || quick.smallest_pivot < 1e-13
             });
         is_suspect && matches!(structure(lp, &lines, T::ZERO, &mut Vec::new()), Structure::Singular { .. })
@@ -194,23 +195,23 @@ fn soft_pairs<'a, T: Real>(lp: Loop<'a, T>, lines: &'a [usize]) -> impl Iterator
     })
 }
 
-type Vector<V> = ArrayVec<Cx<V>, { MAX_POINTS + 1 }>;
+type Column<V> = ArrayVec<Cx<V>, { MAX_POINTS + 1 }>;
 
 /// Gaussian elimination, one column after the other, of `M` with a row of ones below it.
-struct Columns<V: Number> {
-    columns: ArrayVec<Vector<V>, MAX_POINTS>,
+struct Elimination<V: Number> {
+    columns: ArrayVec<Column<V>, MAX_POINTS>,
     /// For each column so far: a combination of the first ones, its image, and the row where that is 1.
-    reduced: ArrayVec<(Vector<V>, Vector<V>, usize), MAX_POINTS>,
+    reduced: ArrayVec<(Column<V>, Column<V>, usize), MAX_POINTS>,
     /// Over the terms that it is the sum of.
     smallest_pivot: f64,
 }
 
-impl<V: Number<Lanes = f64>> Columns<V> {
+impl<V: Number<Lanes = f64>> Elimination<V> {
     #[inline(always)]
     fn new(n: usize, entry: impl Fn(usize, usize) -> Cx<V>) -> Self {
-        let mut columns = ArrayVec::<Vector<V>, MAX_POINTS>::new();
+        let mut columns = ArrayVec::<Column<V>, MAX_POINTS>::new();
         for j in 0..n {
-            let mut column = Vector::new();
+            let mut column = Column::new();
             for i in 0..n {
                 column.push(if i < j { columns[i][j] } else { entry(i, j) });
             }
@@ -238,20 +239,20 @@ impl<V: Number<Lanes = f64>> Columns<V> {
     }
 
     #[inline(always)]
-    fn unit(&self, k: usize, len: usize) -> Vector<V> {
+    fn unit(&self, k: usize, len: usize) -> Column<V> {
         (0..len).map(|i| if i == k { Cx::ONE } else { Cx::ZERO }).collect()
     }
 
     /// The first null vector of so many `rows`, with its defect, if that is within the tolerance.
     #[inline(always)]
-    fn eliminate(&mut self, rows: usize, tolerance: f64) -> Option<(Vector<V>, f64)> {
+    fn eliminate(&mut self, rows: usize, tolerance: f64) -> Option<(Column<V>, f64)> {
         // Entries of a null vector that are this much smaller than others may be roundings.
         let negligible = tolerance.sqrt();
         let n = self.columns.len();
         self.reduced.clear();
         for k in 0..n {
             let (mut c, mut image) =
-                (self.unit(k, n), Vector::from_iter(self.columns[k][..rows].iter().copied()));
+                (self.unit(k, n), Column::from_iter(self.columns[k][..rows].iter().copied()));
             self.reduce(&mut c, &mut image);
             let row =
                 (0..rows).fold(0, |best, i| if image[i].size() > image[best].size() { i } else { best });
@@ -260,7 +261,7 @@ impl<V: Number<Lanes = f64>> Columns<V> {
             if image[row].size() <= negligible * terms {
                 let clean =
                     c.iter().map(|&x| if x.size() <= negligible * largest(&c) { Cx::ZERO } else { x });
-                for c in [Vector::from_iter(clean), c.clone()] {
+                for c in [Column::from_iter(clean), c.clone()] {
                     let defect = self.defect(&c, rows);
                     if defect <= tolerance {
                         return Some((c, defect));
@@ -317,25 +318,25 @@ impl<V: Number<Lanes = f64>> Columns<V> {
         let (mut left, mut sizes) = ([[0.0; MAX_POINTS]; MAX_POINTS], [[0.0; MAX_POINTS]; MAX_POINTS]);
         for j in 0..n {
             for k in 0..n {
-                sizes[j][k] = rows[j][k].size;
-                left[j][k] = (0..n).map(|l| rows[j][l].size * self.columns[k][l].size()).sum();
+                sizes[j][k] = rows[j][k].error;
+                left[j][k] = (0..n).map(|l| rows[j][l].error * self.columns[k][l].size()).sum();
             }
         }
-        let condition = divisor_doubt::<V>((0..n).map(|j| left[j][j]).sum());
-        let mut doubt = 1.0;
+        let condition = divisor_error::<V>((0..n).map(|j| left[j][j]).sum());
+        let mut relative_error = 1.0;
         if n > 5 {
             // Σ M⁻¹ is in proportion to the Gram determinant, which vanishes in four dimensions.
             let sums = rows.iter().map(|row| row.iter().fold(Cx::<T>::ZERO, |sum, x| sum + x.value));
             let (total, terms) =
                 sums.fold((Cx::ZERO, 0.0), |(total, terms), x| (total + x, terms + x.size()));
-            doubt += total.size() / terms / T::EPS;
+            relative_error += total.size() / terms / T::EPS;
         }
         for j in 0..n {
             for k in 0..n {
                 let moved: f64 = (0..n).map(|l| left[j][l] * sizes[l][k]).sum();
                 let missed: f64 = (0..n).map(|l| residuals[j][l] * sizes[l][k]).sum();
-                let size = sizes[j][k] * doubt + (0.5 * moved * V::EPS + 2.0 * missed) / T::EPS;
-                rows[j][k].size = if condition.is_finite() { size } else { f64::INFINITY };
+                let size = sizes[j][k] * relative_error + (0.5 * moved * V::EPS + 2.0 * missed) / T::EPS;
+                rows[j][k].error = if condition.is_finite() { size } else { f64::INFINITY };
             }
         }
     }

@@ -76,14 +76,14 @@ impl LandauEffects {
 }
 
 const ORDER: usize = 5;
-type Matrix = [[Complex64; ORDER]; ORDER];
+type LandauMatrix = [[Complex64; ORDER]; ORDER];
 
 fn determinant_change(graph: &Graph, id: NodeId, input: &Input) -> f64 {
     // Lifts the change far above the roundings of the determinant, and keeps it linear.
     const MAGNIFIED: f64 = 1e6;
     let (node, unit) = (graph.node(id), input.per_unit());
     let mass = |i: usize| input.masses[node.masses[i] as usize];
-    let [mut y, mut moved]: [Matrix; 2] = Default::default();
+    let [mut y, mut moved]: [LandauMatrix; 2] = Default::default();
     for i in 0..node.n {
         y[i][i] = 2.0 * mass(i) * unit * unit;
         moved[i][i] = y[i][i];
@@ -99,7 +99,7 @@ fn determinant_change(graph: &Graph, id: NodeId, input: &Input) -> f64 {
 }
 
 /// By minors, so that the determinant of an infrared-singular loop is exactly zero.
-fn determinant(y: &Matrix, n: usize) -> Complex64 {
+fn determinant(y: &LandauMatrix, n: usize) -> Complex64 {
     // The minors of the first rows, by their set of columns.
     let mut minors = [Complex64::ONE; 1 << ORDER];
     for columns in 1usize..1 << n {

@@ -15,7 +15,7 @@ use std::f64::consts::TAU;
 use arrayvec::ArrayVec;
 
 use super::ln::{argument, ln_modulus};
-use super::tables::Tables;
+use super::tables::Constants;
 use super::{Cx, Kernel, Lanes, Mask, MaskOf, Number, Real, fast, vectorised};
 
 /// The largest `|B'(u)| = |u/(eᵘ - 1)|` over the region where `u = -z₀`.
@@ -38,7 +38,7 @@ pub(crate) struct Dilog<T: Number> {
     /// A small multiple of ½.
     pub weight: T::Lanes,
     /// The relative error of `t` and absolute error of `z`, in units of [`Number::EPS`].
-    pub doubt: T::Lanes,
+    pub relative_error: T::Lanes,
 }
 
 #[inline(always)]
@@ -57,7 +57,7 @@ fn add_product<T: Number>(sum: Cx<T>, a: Cx<T>, b: Cx<T>) -> Cx<T> {
 /// As `Q` is real, it is divided by the real quadratic whose root is `w = v²`, which takes two real
 /// products per coefficient where Horner's scheme takes four.
 #[inline(always)]
-fn bernoulli_series<T: Number>(v: Cx<T>, tables: &Tables<T::One>) -> Cx<T> {
+fn bernoulli_series<T: Number>(v: Cx<T>, tables: &Constants<T::One>) -> Cx<T> {
     let (two, minus_quarter) = (Lanes::of(2.0), Lanes::of(-0.25));
     let square = v.im * v.im;
     let w = Cx::new(v.re.mul_add(v.re, -square), v.re.scaled(two) * v.im);
@@ -86,7 +86,7 @@ fn bernoulli_series<T: Number>(v: Cx<T>, tables: &Tables<T::One>) -> Cx<T> {
 
 /// One term and the square of its error.
 #[inline(always)]
-fn dilog<T: Number>(&Dilog { t: given, z, weight, doubt }: &Dilog<T>) -> (Cx<T>, T::Lanes) {
+fn dilog<T: Number>(&Dilog { t: given, z, weight, relative_error }: &Dilog<T>) -> (Cx<T>, T::Lanes) {
     let (tables, none, never) = (T::One::tables(), T::Lanes::ZEROS, MaskOf::<T>::splat(false));
     // NaN if `t` is not finite, even where the formula does not use it.
     let poison = size(given) * 0.0;
@@ -130,10 +130,10 @@ fn dilog<T: Number>(&Dilog { t: given, z, weight, doubt }: &Dilog<T>) -> (Cx<T>,
     // The logarithm has been rounded more often than the other pieces, so it counts twice.
     let rounding = size(factor).fma(size(ln) * 2.0, size(half).fma(size(z), start.re.lead())) + size(series);
     let slope = pole + near.select(Lanes::of(SERIES_SLOPE), size(ln)) + size(outside);
-    // Forming 1/t rounds, and that acts like doubt.
-    let error = slope.fma(doubt, rounding + reflected.select(pole + pole, none) + ERROR_FLOOR);
-    // Within doubt of a cut, or of the singular point at its end, the side is unknown.
-    let margin = doubt.fma(Lanes::of(T::EPS), Lanes::of(T::EPS));
+    // Forming 1/t rounds, and that acts like an error of t.
+    let error = slope.fma(relative_error, rounding + reflected.select(pole + pole, none) + ERROR_FLOOR);
+    // Within its error of a cut, or of the singular point at its end, the side is unknown.
+    let margin = relative_error.fma(Lanes::of(T::EPS), Lanes::of(T::EPS));
     let on_cut = z.re.lead().magnitude().below(margin) & z.im.lead().magnitude().is_above(TAU);
     let singular = needed & norm.lead().is_below(T::TINY);
     let error = (on_cut | singular).select(Lanes::of(f64::INFINITY), error) * weight;
@@ -162,8 +162,13 @@ impl<T: Number> DilogSum<T> {
             return;
         }
         if const { Self::WAITS } {
-            let Dilog { t, z, weight, doubt } = term;
-            self.waiting.push(Dilog { t: t.get(0), z: z.get(0), weight: weight.get(0), doubt: doubt.get(0) });
+            let Dilog { t, z, weight, relative_error } = term;
+            self.waiting.push(Dilog {
+                t: t.get(0),
+                z: z.get(0),
+                weight: weight.get(0),
+                relative_error: relative_error.get(0),
+            });
         } else {
             fast!(T, {
                 let (value, variance) = dilog(term);
@@ -174,7 +179,7 @@ impl<T: Number> DilogSum<T> {
     }
 
     /// The sum, and the square of its absolute error in units of [`Number::EPS`]. The error is
-    /// infinite if the sum is NaN, or if a term lies within its doubt of a cut.
+    /// infinite if the sum is NaN, or if a term lies within its error of a cut.
     #[inline(always)]
     pub fn total(&self) -> (Cx<T>, T::Lanes) {
         let (mut sum, mut variance) = (self.sum, self.variance);
@@ -189,9 +194,9 @@ impl<T: Number> DilogSum<T> {
 /// Fills the vector lanes with the terms, and adds them up in their order.
 #[inline(never)]
 fn side_by_side<T: Real>(terms: &[Dilog<T>]) -> (Cx<T>, f64) {
-    struct SideBySide<'a, T: Real>(&'a [Dilog<T>]);
+    struct DilogarithmLanes<'a, T: Real>(&'a [Dilog<T>]);
 
-    impl<T: Real> Kernel for SideBySide<'_, T> {
+    impl<T: Real> Kernel for DilogarithmLanes<'_, T> {
         type Output = (Cx<T>, f64);
 
         #[inline(always)]
@@ -204,7 +209,7 @@ fn side_by_side<T: Real>(terms: &[Dilog<T>]) -> (Cx<T>, f64) {
                         t: Cx::from_fn(|i| term(i).t),
                         z: Cx::from_fn(|i| term(i).z),
                         weight: Lanes::each(|i| term(i).weight),
-                        doubt: Lanes::each(|i| term(i).doubt),
+                        relative_error: Lanes::each(|i| term(i).relative_error),
                     });
                     for i in 0..terms.len() {
                         (sum, variance) = (sum.plus(values.get(i)), variance + variances.get(i));
@@ -215,5 +220,5 @@ fn side_by_side<T: Real>(terms: &[Dilog<T>]) -> (Cx<T>, f64) {
         }
     }
 
-    vectorised(SideBySide(terms))
+    vectorised(DilogarithmLanes(terms))
 }

@@ -2,7 +2,7 @@
 
 use super::lanes::methods;
 use super::real::SeriesLength;
-use super::tables::{Tables, Tabulated, bernoulli_terms};
+use super::tables::{Constants, Tabulated, bernoulli_terms};
 use super::{Dd, Lanes, Number, Real, TwoWords};
 
 impl<V: Lanes> Number for V {
@@ -53,6 +53,6 @@ impl Real for f64 {
         to_next(self) -> Dd = self.to_exact();
         from_next(x: Dd) -> Self = x.hi;
         one_over(k: usize) -> Self = Dd::one_over(k).hi;
-        tables() -> &'static Tables<Self> = Self::table();
+        tables() -> &'static Constants<Self> = Self::table();
     }
 }

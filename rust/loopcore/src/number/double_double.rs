@@ -7,7 +7,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::lanes::methods;
 use super::real::SeriesLength;
-use super::tables::{Tables, Tabulated, bernoulli_terms};
+use super::tables::{Constants, Tabulated, bernoulli_terms};
 use super::{Choose, Lanes, Mask, Number, Real, Wide};
 
 /// A double-double number in each lane. Sums and products of two doubles are exact.
@@ -171,7 +171,7 @@ impl Real for Dd {
 
     methods! {
         to_next(self) -> Wide<4> = Wide::from_f64(self.hi) + Wide::from_f64(self.lo);
-        tables() -> &'static Tables<Self> = Self::table();
+        tables() -> &'static Constants<Self> = Self::table();
     }
 
     fn from_next(x: Wide<4>) -> Self {

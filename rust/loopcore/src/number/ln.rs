@@ -6,7 +6,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::tables::{FIRST_NODE, GRID, Tables, economised_arc};
+use super::tables::{Constants, FIRST_NODE, GRID, economised_arc};
 use super::{Cx, Kernel, Lanes, Mask, MaskOf, Number, Real, fast, vectorised};
 
 const TAN_PI_8: f64 = SQRT_2 - 1.0;
@@ -29,7 +29,13 @@ fn polynomial<L: Lanes, const N: usize>(coefficients: &[f64; N], w: L) -> L {
 
 /// `start + r (1 + w/3 + w²/5 + …)`. The series is `atanh r` for `w = r²`, and `atan r` for `w = -r²`.
 #[inline(always)]
-fn arc<T: Number, const N: usize>(start: T, r: T, w: T, economised: &[f64; N], tables: &Tables<T::One>) -> T {
+fn arc<T: Number, const N: usize>(
+    start: T,
+    r: T,
+    w: T,
+    economised: &[f64; N],
+    tables: &Constants<T::One>,
+) -> T {
     let Some(terms) = T::ARC else {
         return (r * w).mul_add(T::widen(polynomial(economised, w.lead())), start + r);
     };
@@ -57,7 +63,12 @@ fn look_up<T: Number>(table: &[T::One], index: T::Lanes) -> T {
 
 /// `ln(2ᵉ √norm)`, as accurate near `norm = 1` as `excess = norm - 1` is.
 #[inline(always)]
-pub(super) fn ln_modulus<T: Number>(norm: T, excess: T, e: Option<T::Lanes>, tables: &Tables<T::One>) -> T {
+pub(super) fn ln_modulus<T: Number>(
+    norm: T,
+    excess: T,
+    e: Option<T::Lanes>,
+    tables: &Constants<T::One>,
+) -> T {
     let (exponent, m) = norm.split();
     let offset = exponent.is_zero().select(excess, m.plus(-T::ONE));
     let twos = match e {
@@ -77,7 +88,7 @@ pub(super) fn ln_modulus<T: Number>(norm: T, excess: T, e: Option<T::Lanes>, tab
 
 /// The argument of `±|x| + iy`, with the lower sign where `left` holds. It is `-π` on the negative axis.
 #[inline(always)]
-pub(super) fn argument<T: Number>(x: T, y: T, left: MaskOf<T>, tables: &Tables<T::One>) -> T {
+pub(super) fn argument<T: Number>(x: T, y: T, left: MaskOf<T>, tables: &Constants<T::One>) -> T {
     let pi = T::splat(tables.pi);
     let on_axis = left.select(-pi, T::ZERO);
     if y.is_zero().all() {
@@ -103,7 +114,7 @@ pub(super) fn argument<T: Number>(x: T, y: T, left: MaskOf<T>, tables: &Tables<T
 }
 
 #[inline(always)]
-fn ln<T: Number>(Cx { re: mut x, im: mut y }: Cx<T>, tables: &Tables<T::One>) -> Cx<T> {
+fn ln<T: Number>(Cx { re: mut x, im: mut y }: Cx<T>, tables: &Constants<T::One>) -> Cx<T> {
     let size = x.lead().magnitude() + y.lead().magnitude();
     // Beyond double precision, the low bits of a square underflow long before the square does.
     let (mut e, mut tiny) = (None, T::TINY.sqrt());
@@ -140,9 +151,9 @@ pub(super) fn ln_each<T: Number>(numbers: &mut [Cx<T>]) {
 /// Fills the vector lanes with the numbers of a type that has one lane.
 #[inline(never)]
 fn side_by_side<T: Number>(numbers: &mut [Cx<T>]) {
-    struct SideBySide<'a, T>(&'a mut [Cx<T>]);
+    struct LogarithmLanes<'a, T>(&'a mut [Cx<T>]);
 
-    impl<T: Number> Kernel for SideBySide<'_, T> {
+    impl<T: Number> Kernel for LogarithmLanes<'_, T> {
         type Output = ();
 
         #[inline(always)]
@@ -160,5 +171,5 @@ fn side_by_side<T: Number>(numbers: &mut [Cx<T>]) {
         }
     }
 
-    vectorised(SideBySide(numbers));
+    vectorised(LogarithmLanes(numbers));
 }

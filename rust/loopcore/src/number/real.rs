@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::tables::Tables;
+use super::tables::Constants;
 use super::{Choose, Cx, Lanes, Mask};
 
 /// A condition in each lane of `T`.
@@ -179,5 +179,5 @@ pub(crate) trait Real: Number<Lanes = f64, One = Self> + PartialOrd {
     fn from_next(x: Self::Next) -> Self;
     /// `1/k` for `k > 0`, from a table where that is faster.
     fn one_over(k: usize) -> Self;
-    fn tables() -> &'static Tables<Self>;
+    fn tables() -> &'static Constants<Self>;
 }

@@ -8,7 +8,7 @@ pub(super) const GRID: usize = 128;
 /// `logarithms` starts at `FIRST_NODE/GRID`, just below `√½`.
 pub(super) const FIRST_NODE: usize = 90;
 
-pub(crate) struct Tables<T> {
+pub(crate) struct Constants<T> {
     pub(super) pi: T,
     pub(super) zeta2: T,
     pub(super) ln2: T,
@@ -27,7 +27,7 @@ pub(super) const fn bernoulli_terms(bits: usize) -> usize {
     (bits - 4) * 100 / 515
 }
 
-impl<T: Real> Tables<T> {
+impl<T: Real> Constants<T> {
     /// Each logarithm and angle is its neighbour plus a short series.
     fn compute() -> Self {
         let integer = |n: usize| T::from_f64(n as f64);
@@ -81,16 +81,16 @@ impl<T: Real> Tables<T> {
 }
 
 pub(crate) trait Tabulated: Sized + 'static {
-    fn table() -> &'static Tables<Self>;
+    fn table() -> &'static Constants<Self>;
 }
 
 macro_rules! tabulated {
     ($($real:ty: $source:ident),*) => {
         $(impl Tabulated for $real {
             #[inline(always)]
-            fn table() -> &'static Tables<Self> {
-                static TABLES: Lazy<Tables<$real>> = Lazy::new();
-                TABLES.get(Tables::$source)
+            fn table() -> &'static Constants<Self> {
+                static TABLES: Lazy<Constants<$real>> = Lazy::new();
+                TABLES.get(Constants::$source)
             }
         })*
     };

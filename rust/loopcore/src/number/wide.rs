@@ -7,7 +7,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::lanes::methods;
 use super::real::SeriesLength;
-use super::tables::{Tables, Tabulated, bernoulli_terms};
+use super::tables::{Constants, Tabulated, bernoulli_terms};
 use super::{Choose, Lanes, Number, Real};
 
 const TOP_BIT: u64 = 1 << 63;
@@ -302,7 +302,7 @@ where
     methods! {
         to_next(self) -> Wide<16> = self.resized();
         from_next(x: Wide<16>) -> Self = x.resized();
-        tables() -> &'static Tables<Self> = Self::table();
+        tables() -> &'static Constants<Self> = Self::table();
     }
 
     fn one_over(k: usize) -> Self {

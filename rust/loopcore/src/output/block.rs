@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Part, Sink};
-use crate::error::{Entry, Gauge, Laurent, Sum};
+use crate::error::{BlockNorm, Entry, Laurent, Sum};
 use crate::kinematics::Rounded;
 use crate::number::{Cx, Lanes, Mask, MaskOf, Number};
 
@@ -90,7 +90,7 @@ pub(crate) fn write_block<T: Number>(
             out.put(part, i, Cx::new(re.fma(factors[1], none), im.fma(factors[1], none)));
         }
     };
-    let mut gauge = Gauge::default();
+    let mut norm = BlockNorm::default();
     if has_uv || has_ir1.any() {
         for i in entries {
             // What multiplies ln μ² in the finite part.
@@ -101,34 +101,34 @@ pub(crate) fn write_block<T: Number>(
                 if has_ir2.any() {
                     single = single.accumulate(ln.value, ir2[i].value).normalised();
                     slope.value = slope.value.plus(single).times(0.5);
-                    gauge.add(&ir2[i]);
+                    norm.add(&ir2[i]);
                     put(Part::Ir2, i, ir2[i].value);
                 }
-                gauge.add_exact(single);
+                norm.add_exact(single);
                 put(Part::Ir1, i, single);
             }
             if has_uv {
                 let uv = parts.uv(i);
                 slope = Entry { value: slope.value.plus(uv.value), ..uv };
-                gauge.add(&uv);
+                norm.add(&uv);
                 put(Part::Uv, i, uv.value);
             }
             let mut sum = Sum::of(&parts.finite(i));
             sum.add_plain(ln.value, &slope);
-            gauge.add(&sum.plain());
+            norm.add(&sum.plain());
             put(Part::Finite, i, sum.plain().value);
         }
     } else {
         for i in entries {
-            gauge.add(&parts.finite(i));
+            norm.add(&parts.finite(i));
             put(Part::Finite, i, parts.finite(i).value);
         }
     }
-    let written = gauge.size() * factors[0] * factors[1];
+    let written = norm.size() * factors[0] * factors[1];
     block_error::<T>(
-        &gauge,
+        &norm,
         [Mask::splat(has_uv), has_ir1, has_ir2],
-        ln.size,
+        ln.error,
         written,
         (first + second).equals(exponent),
     )
@@ -137,7 +137,7 @@ pub(crate) fn write_block<T: Number>(
 /// The error of a block with these poles, given the size of `ln μ²` and that of the largest entry as written.
 #[inline(always)]
 pub(crate) fn block_error<T: Number>(
-    gauge: &Gauge<T::Lanes>,
+    norm: &BlockNorm<T::Lanes>,
     [has_uv, has_ir1, has_ir2]: [MaskOf<T>; 3],
     ln: T::Lanes,
     written: T::Lanes,
@@ -146,9 +146,9 @@ pub(crate) fn block_error<T: Number>(
     // The roundings of the terms with ln μ², relative to the poles and thus at most to the block.
     let rounding = (has_ir1 | has_uv).select(ln, Lanes::ZEROS);
     let rounding = has_ir2.select(rounding * (ln * 0.5 + 1.0), rounding);
-    // The finite part's noise stands for that of the infrared pole too, which ln μ² multiplies.
+    // The finite part's error stands for that of the infrared pole too, which ln μ² multiplies.
     let spread = has_ir1.select(ln * 0.25, Lanes::ZEROS).larger(Lanes::ONES);
-    let (size, error) = (gauge.size(), spread * gauge.error::<T>());
+    let (size, error) = (norm.size(), spread * norm.error::<T>());
     // The last rounding; and the range of a double, before and after the change of units.
     let in_range = size.is_above(1e-290) & written.is_above(1e-305) & written.is_below(f64::MAX) & is_scaled;
     let total = in_range.select(error + rounding * T::EPS + f64::EPSILON, Lanes::of(f64::INFINITY));

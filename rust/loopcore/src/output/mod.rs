@@ -7,7 +7,7 @@ use num_complex::Complex64;
 
 use crate::number::Cx;
 pub(crate) use block::{Parts, Poles, Scaling, block_error, write_block};
-pub(crate) use writer::{Block, Form, Frame, Scale, Writer};
+pub(crate) use writer::{Form, Frame, OutputBlock, Scale, Writer};
 
 /// The estimate aims this far below the tolerance, so that a true error which exceeds the estimate
 /// still meets the tolerance.

@@ -7,7 +7,7 @@ use crate::error::{Entry, Laurent};
 use crate::kinematics::{Rounded, Scales, Unit};
 use crate::number::{Cx, Fork, Lanes, Mask, Number};
 use crate::reduction::double_pole;
-use crate::table::{Extent, Layout};
+use crate::table::{Extent, TableLayout};
 use crate::tensor;
 
 /// Remembers `ln μ²`, which rarely changes.
@@ -37,7 +37,7 @@ impl<T: Number> Scale<T> {
             T::ln_each(&mut self.logs);
         }
         let value = self.logs[1].re.by(self.own.exponent - unit.exponent) + self.logs[0].re;
-        Rounded { value, size: value.size() + self.logs[0].size() + 1.0 }
+        Rounded { value, error: value.size() + self.logs[0].size() + 1.0 }
     }
 }
 
@@ -54,7 +54,7 @@ pub(crate) struct Form {
 }
 
 /// The entries of one rank and, among coefficients, one number of pairs `00`.
-pub(crate) struct Block {
+pub(crate) struct OutputBlock {
     pub rank: usize,
     pub entries: Range<usize>,
     /// Its power of a momentum.
@@ -65,9 +65,12 @@ pub(crate) struct Block {
 
 impl Form {
     #[inline(always)]
-    pub fn blocks(&self) -> impl ExactSizeIterator<Item = Block> {
-        let blocks =
-            if self.is_tensor { &[] } else { Layout::of(self.points - 1).blocks(Extent::rank(self.rank)) };
+    pub fn blocks(&self) -> impl ExactSizeIterator<Item = OutputBlock> {
+        let blocks = if self.is_tensor {
+            &[]
+        } else {
+            TableLayout::of(self.points - 1).blocks(Extent::rank(self.rank))
+        };
         (0..if self.is_tensor { self.rank + 1 } else { blocks.len() }).map(
             #[inline(always)]
             move |k| {
@@ -75,7 +78,7 @@ impl Form {
                     Some(block) => (block.rank, block.n, 2 * block.n, block.entries.clone()),
                     None => (k, 0, k, tensor::components(k)),
                 };
-                Block {
+                OutputBlock {
                     rank,
                     entries,
                     dimension: (momenta + 4) as i32
@@ -145,7 +148,7 @@ impl<T: Number> Writer<T> {
         let has_poles = form.ir_pairs.is_some() || form.has_uv;
         let ln = if has_poles { self.scale.logarithm(frame.mu2, &frame.unit) } else { Rounded::new(T::ZERO) };
         let (mut worst, mut last_rank, mut of_rank) = (T::Lanes::ZEROS, 0, T::Lanes::ZEROS);
-        for Block { rank, entries, dimension, has_ir, has_uv } in form.blocks() {
+        for OutputBlock { rank, entries, dimension, has_ir, has_uv } in form.blocks() {
             let (has_ir1, has_ir2) = (Mask::splat(has_ir), Mask::splat(has_ir && has_ir2));
             let poles = Poles { has_uv, has_ir1, has_ir2, ir2: &self.double_poles };
             let scaling = Scaling { ln, exponent: frame.unit.exponent * f64::from(dimension) };

@@ -68,9 +68,9 @@ pub(super) fn add_pole_moments<T: Number>(
         let top = moments.len() - 1;
         let mut add = {
             #[inline(always)]
-            |a: usize, wanted: MaskOf<T>, value: Cx<T>, radius: T::Lanes| {
-                let Ball { value: old, radius: before } = moments[a];
-                let sum = Ball { value: old + value.by(Lanes::of(weight)), radius: before + radius };
+            |a: usize, wanted: MaskOf<T>, value: Cx<T>, error: T::Lanes| {
+                let Ball { value: old, error: before } = moments[a];
+                let sum = Ball { value: old + value.by(Lanes::of(weight)), error: before + error };
                 moments[a] = wanted.select(sum, moments[a]);
             }
         };
@@ -78,7 +78,12 @@ pub(super) fn add_pole_moments<T: Number>(
             // A massless propagator puts the zero at an end of the interval.
             let mut value = beta.ln - alpha.ln;
             for a in 0..top + 1 {
-                add(a, Mask::splat(true), value, alpha.doubt + beta.doubt + value.size() * 0.5);
+                add(
+                    a,
+                    Mask::splat(true),
+                    value,
+                    alpha.relative_error + beta.relative_error + value.size() * 0.5,
+                );
                 value = Cx::real(T::reciprocal(a + 1)) + alpha.is_zero().select(Cx::ZERO, value);
             }
             return;
@@ -93,19 +98,19 @@ pub(super) fn add_pole_moments<T: Number>(
         let is_near = amplification.is_below(growth::<T>().powi(2));
         if is_near.any() {
             let root = alpha.value / gap;
-            let (mut value, mut radius) = (beta.ln - alpha.ln, alpha.doubt + beta.doubt);
+            let (mut value, mut error) = (beta.ln - alpha.ln, alpha.relative_error + beta.relative_error);
             for a in 0..top + 1 {
-                add(a, is_near, value, radius);
+                add(a, is_near, value, error);
                 let step = T::reciprocal(a + 1);
                 value = root.mul_add(value, Cx::real(step));
-                radius = radius.fma(distance, (step.to_f64() + value.size()) * 0.5);
+                error = error.fma(distance, (step.to_f64() + value.size()) * 0.5);
             }
         }
         if is_near.all() {
             return;
         }
         let inverse = (gap * alpha.value.conj()).scale(T::ONE / far);
-        let radius = Ball::from(alpha).doubt() + Ball::from(beta).doubt() + 0.5;
+        let error = Ball::from(alpha).relative_error() + Ball::from(beta).relative_error() + 0.5;
         // -x₀ h_top = Σ_k x₀⁻ᵏ/(top + k + 1), by Knuth's scheme for a real polynomial at a complex point.
         let converges = !is_near & square.is_above(1.0) & distance.is_bounded();
         let terms = converges.select(T::Lanes::of(2.0 * T::BITS as f64) / square.log2_below(), Lanes::ZEROS);
@@ -119,12 +124,12 @@ pub(super) fn add_pole_moments<T: Number>(
         let constant = norm.mul_add(low, T::reciprocal(top + 1));
         let mut value = -(inverse * Cx::new(inverse.re.mul_add(high, constant), inverse.im * high));
         let limit = Lanes::of(1e9);
-        let mut radius =
-            radius + value.size() * distance.smaller(limit) / (distance - 1.0).smaller(limit) * 0.5;
+        let mut error =
+            error + value.size() * distance.smaller(limit) / (distance - 1.0).smaller(limit) * 0.5;
         for a in (0..top + 1).rev() {
-            add(a, !is_near, value, radius);
+            add(a, !is_near, value, error);
             value = inverse * Cx::new(value.re - T::reciprocal(a.max(1)), value.im);
-            radius += value.size() * 0.3;
+            error += value.size() * 0.3;
         }
     })
 }
@@ -209,8 +214,8 @@ fn from_moments<T: Number, const CAPACITY: usize>(
     let is_scaleless = fork.takes(bubble.is_scaleless());
     let [a1, b1, a2, b2, c] = bubble.factors(fork);
     let end = match (is_scaleless, fork.takes(bubble.edge.q.is_zero())) {
-        // It has no finite part, but the noise there stands for that of its pole.
-        (true, _) => Ball { value: Cx::ZERO, radius: Lanes::ONES },
+        // It has no finite part, but the error there stands for that of its pole.
+        (true, _) => Ball { value: Cx::ZERO, error: Lanes::ONES },
         (false, true) => Ball::ln_of(c) - Ball::ln_of(b1) - Ball::ln_of(b2),
         (false, false) => -Ball::ln_of(b2),
     };
@@ -231,7 +236,7 @@ pub(super) fn store_moments<T: Number>(moments: &[Ball<T>], rank: usize, step: &
     for a in 0..rank + 1 {
         let (i, sum) = (place(0, a), &moments[a + 1]);
         let pole = Ball::rounded(Cx::real(alternating::<T>(a)));
-        let finite = Ball::after(sum.value.scale(pole.value.re), sum.radius * pole.value.size());
+        let finite = Ball::after(sum.value.scale(pole.value.re), sum.error * pole.value.size());
         step.part(0)[i] = Entry::from_ball(finite, table.start(0) + i);
         step.uv[i] = Entry::from_ball(pole, table.uv_salt() + i);
         if table.poles() > 0 {

@@ -24,11 +24,11 @@ pub(crate) fn edge<T: Real>(Bubble { masses: [m0, m1], edge: real }: Bubble<T>, 
         let ln = logarithm(y.times(2.0)) - turn(f64::from(u8::from(has_crossed)));
         return Edge { p: real.p, y, s: y, q: Logged::new(y.times(2.0), ln, 1.0) };
     }
-    let start = Ball::after(real.s, Ball::from(&real.q).radius);
+    let start = Ball::after(real.s, Ball::from(&real.q).error);
     let root = (start * start + Ball::exact(step) * Ball::rounded(real.y + y)).sqrt();
     let s = if (y * root.value.conj()).re.is_negative() { -root } else { root };
     // At a threshold the root is that of a rounding.
-    let radius = s.radius.min((start * start).radius.max(y.size().powi(2)).sqrt() / T::EPS.sqrt());
+    let error = s.error.min((start * start).error.max(y.size().powi(2)).sqrt() / T::EPS.sqrt());
     let (q, masses) = (y + s.value, m0.value.sqrt() * m1.value.sqrt());
 
     // The line in the plane of cosh θ, up to a positive factor. It starts a little below `from`.
@@ -47,7 +47,7 @@ pub(crate) fn edge<T: Real>(Bubble { masses: [m0, m1], edge: real }: Bubble<T>, 
     let ln = logarithm(q);
     let angle = (ln - (m0.ln + m1.ln).times(0.5)).im.to_f64() / std::f64::consts::PI;
     let ln = ln + turn((0.5 * (middle - angle)).round());
-    Edge { p: real.p, y, s: s.value, q: Logged::new(q, ln, 1.0 + radius / q.size()) }
+    Edge { p: real.p, y, s: s.value, q: Logged::new(q, ln, 1.0 + error / q.size()) }
 }
 
 /// Like [`add_pole_moments`], on any sheet: each turn of the logarithm adds `2πi x₀ᵃ`.
@@ -80,7 +80,7 @@ pub(crate) fn fill<T: Real>(bubble: Bubble<T>, im: T, step: &mut Step<T>) {
     add_continued_moments([a2, b2], 1.0, &mut moments);
     bubble::store_moments(&moments, rank, step);
     let f = bubble.f();
-    let f = Rounded { value: Cx::new(f.value.re, f.value.im + im), size: f.size + im.size() };
+    let f = Rounded { value: Cx::new(f.value.re, f.value.im + im), error: f.error + im.size() };
     bubble::with_metric(bubble, f, rank, step);
 }
 

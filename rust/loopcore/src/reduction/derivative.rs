@@ -66,7 +66,7 @@ pub(crate) fn fill<T: Real>(
             if index.n == 0 {
                 return Entry::ZERO;
             }
-            let above = layout.indices[index.unpair as usize].up[0] as usize;
+            let above = layout.indices[index.metric_down as usize].up[0] as usize;
             let mut sum = Sum::of(&source[above]);
             sum.add_times(1.0, &source[layout.indices[above].up[0] as usize]);
             sum.scaled(T::reciprocal(2), salt + i)

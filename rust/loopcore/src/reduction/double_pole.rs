@@ -15,7 +15,7 @@ use crate::error::{Ball, Entry};
 use crate::kinematics::{MAX_POINTS, Scales};
 use crate::number::{Fork, Number};
 use crate::output::Form;
-use crate::table::{Extent, Layout};
+use crate::table::{Extent, TableLayout};
 use crate::tensor::{Linear, add_powers, component_count, lengthened};
 
 /// Fills in the pole of every entry of a result, and says whether there is one. The loop comes with the
@@ -30,7 +30,7 @@ pub(crate) fn fill<T: Number, V: Linear<T>>(
     let mut is_present = false;
     for s in 0..if ir_pairs.is_some() && n > 2 { n } else { 0 } {
         let Some(residue) = residue(lp, s, fork) else { continue };
-        let (layout, residue) = (Layout::of(n - 1), convert(residue));
+        let (layout, residue) = (TableLayout::of(n - 1), convert(residue));
         let count = if is_tensor { component_count(rank) } else { layout.len(Extent::rank(rank)) };
         let (sum, power) = lengthened(room, 2 * count, V::STORED_ZERO).split_at_mut(count);
         for entry in &mut sum[..if is_present { 0 } else { count }] {

@@ -5,20 +5,20 @@ use super::gram_cayley::GramCayley;
 use super::small_momenta::SmallMomenta;
 use super::small_momenta_masses::SmallMomentaMasses;
 use super::system::System;
-use crate::error::{Entry, Gauge};
+use crate::error::{BlockNorm, Entry};
 use crate::kinematics::{Cayley, Gram, Products};
 use crate::number::{Cx, Real, fast};
 use crate::table::{Extent, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Expansion {
+pub(crate) enum ExpansionKind {
     Gram,
     GramCayley,
     SmallMomenta,
     SmallMomentaMasses,
 }
 
-impl Expansion {
+impl ExpansionKind {
     pub const ALL: [Self; 4] = [Self::Gram, Self::GramCayley, Self::SmallMomenta, Self::SmallMomentaMasses];
 
     /// The ranks that one order costs.
@@ -46,7 +46,7 @@ pub(super) trait Formulas<T: Real, const D: usize> {
 
 /// How far to iterate.
 #[derive(Clone, Copy)]
-pub(crate) struct Goal<'a> {
+pub(crate) struct Iteration<'a> {
     /// The table has room for this order.
     pub max_order: usize,
     /// The expansion parameter according to the determinants. If it is zero, order 0 is exact.
@@ -59,7 +59,7 @@ pub(crate) struct Goal<'a> {
 /// How an iteration ended.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Convergence {
-    /// The weighted truncation error, which is also part of the table's noise.
+    /// The weighted truncation error, which is also part of the table's error.
     pub truncation: f64,
     /// The factor by which the corrections shrank; 1 or more if they did not.
     pub ratio: f64,
@@ -72,28 +72,30 @@ pub(crate) fn scratch_len(len: usize) -> usize {
 
 /// Iterates until the corrections are small enough, stop shrinking, or the table is full.
 pub(crate) fn iterate<T: Real, const D: usize>(
-    kind: Expansion,
+    kind: ExpansionKind,
     (gram, cayley): (&Gram<T, D>, &Cayley<T, D>),
-    goal: Goal,
+    goal: Iteration,
     step: &mut Step<T>,
 ) -> Convergence {
     match kind {
-        Expansion::Gram => drive(goal, step, &rising(GramExpansion::new(gram, cayley))),
-        Expansion::GramCayley => drive(goal, step, &falling(GramCayley::new(gram, cayley))),
-        Expansion::SmallMomenta => drive(goal, step, &rising(SmallMomenta::new(&gram.products))),
-        Expansion::SmallMomentaMasses => drive(goal, step, &falling(SmallMomentaMasses::new(&gram.products))),
+        ExpansionKind::Gram => drive(goal, step, &rising(GramExpansion::new(gram, cayley))),
+        ExpansionKind::GramCayley => drive(goal, step, &falling(GramCayley::new(gram, cayley))),
+        ExpansionKind::SmallMomenta => drive(goal, step, &rising(SmallMomenta::new(&gram.products))),
+        ExpansionKind::SmallMomentaMasses => {
+            drive(goal, step, &falling(SmallMomentaMasses::new(&gram.products)))
+        }
     }
 }
 
 /// A loop of any size whose momenta all vanish. Order 0 of the two expansions in them is exact.
 pub(crate) fn at_rest<T: Real, const D: usize>(
-    kind: Expansion,
+    kind: ExpansionKind,
     products: &Products<T, D>,
     step: &mut Step<T>,
 ) {
-    let goal = Goal { max_order: 0, parameter: 0.0, tolerance: 0.0, weight: &|_| 1.0 };
+    let goal = Iteration { max_order: 0, parameter: 0.0, tolerance: 0.0, weight: &|_| 1.0 };
     match kind {
-        Expansion::SmallMomenta => drive(goal, step, &rising(SmallMomenta::new(products))),
+        ExpansionKind::SmallMomenta => drive(goal, step, &rising(SmallMomenta::new(products))),
         _ => drive(goal, step, &falling(SmallMomentaMasses::new(products))),
     };
 }
@@ -146,7 +148,7 @@ fn falling<T: Real, const D: usize>(
 
 type Sweep<'a, T, const D: usize> = &'a dyn Fn(&System<T, D>, &mut [Entry<T>], Extent, usize);
 
-fn drive<T: Real, const D: usize>(goal: Goal, step: &mut Step<T>, sweep: Sweep<T, D>) -> Convergence {
+fn drive<T: Real, const D: usize>(goal: Iteration, step: &mut Step<T>, sweep: Sweep<T, D>) -> Convergence {
     const SLOW_CONVERGENCE: f64 = 100.0;
     let (layout, table) = (step.layout, step.table);
     let (len, parts) = (layout.len(table.extent()), table.poles() + 1);
@@ -164,12 +166,12 @@ fn drive<T: Real, const D: usize>(goal: Goal, step: &mut Step<T>, sweep: Sweep<T
             sweep(&system, t, table.extent(), order);
         }
         if goal.parameter == 0.0 {
-            step.merge_pole_noise();
+            step.merge_pole_samples();
             return Convergence { truncation: 0.0, ratio: 0.0 };
         }
         let (mut change, mut rounding) = (0.0, 0.0);
         for block in layout.blocks(table.extent()) {
-            let (mut values, mut changes) = (Gauge::default(), Gauge::default());
+            let (mut values, mut changes) = (BlockNorm::default(), BlockNorm::default());
             for part in 0..parts {
                 for i in block.entries.clone() {
                     let (entry, place) = (step.part(part)[i], part * len + i);
@@ -214,7 +216,7 @@ fn drive<T: Real, const D: usize>(goal: Goal, step: &mut Step<T>, sweep: Sweep<T
         history = [history[1], change];
     }
     (0..parts).for_each(|part| step.part(part)[..len].copy_from_slice(&best[part * len..][..len]));
-    step.merge_pole_noise();
+    step.merge_pole_samples();
     outcome
 }
 

@@ -49,7 +49,7 @@ impl<T: Real, const D: usize> Formulas<T, D> for GramExpansion<'_, T, D> {
         let Self { gram, cayley, k, l, .. } = *self;
         let factor = T::reciprocal(2 * (3 + 2 * n + 2 * degree - D));
         for target in system.layout.block(n, degree) {
-            let i = system.indices[target].unpair as usize;
+            let i = system.indices[target].metric_down as usize;
             let index = &system.indices[i];
             let above = index.up[k] as usize;
             let mut sum = Sum::ZERO;
@@ -62,10 +62,10 @@ impl<T: Real, const D: usize> Formulas<T, D> for GramExpansion<'_, T, D> {
             for q in (0..D).filter(|&q| q != l) {
                 sum.add(&cayley.mixed[k][l][q], &system.r(q, i, t));
                 for p in (0..D).filter(|&p| p != k && index.a[p] > 0) {
-                    let traded = index.trade[p] as usize;
+                    let contracted = index.contracted[p] as usize;
                     let minor = gram.double_minor(k, l, p, q).times(2.0 * index.a[p] as f64);
-                    sum.add_real(&minor, &system.r(q, traded, t));
-                    sum.add(&gram.products.f[q].stretch(-minor.value), &t[traded]);
+                    sum.add_real(&minor, &system.r(q, contracted, t));
+                    sum.add(&gram.products.f[q].stretch(-minor.value), &t[contracted]);
                 }
             }
             t[target] = sum.divided(&self.minor.scale(factor), system.salt + target);

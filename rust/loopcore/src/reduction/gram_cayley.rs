@@ -51,7 +51,7 @@ impl<T: Real, const D: usize> Formulas<T, D> for GramCayley<'_, T, D> {
                 for target in
                     system.layout.block(n, degree).filter(|&i| system.indices[i].a[l] as usize == count)
                 {
-                    let i = system.indices[system.indices[target].unpair as usize].up[l] as usize;
+                    let i = system.indices[system.indices[target].metric_down as usize].up[l] as usize;
                     let mut sum = Sum::ZERO;
                     for p in 0..D {
                         sum.add_real(

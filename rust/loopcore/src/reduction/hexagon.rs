@@ -85,7 +85,7 @@ fn fill<T: Number, const IS_REAL: bool>(inverse: &CayleyInverse<T>, chosen: [usi
                     let mut s = [-system.shifted[i]; 5];
                     for k in 0..5 {
                         if index.a[momenta[k]] == 0 {
-                            s[k] = s[k] + system.subs[k][index.trade[momenta[k]] as usize];
+                            s[k] = s[k] + system.subs[k][index.contracted[momenta[k]] as usize];
                         }
                     }
                     for j in 0..5 {

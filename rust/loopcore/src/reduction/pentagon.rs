@@ -68,9 +68,10 @@ fn fill<T: Number, const IS_REAL: bool>(inverse: &CayleyInverse<T>, mut step: St
                     let mut common = -system.shifted_and_rational(i);
                     for j in 0..4 {
                         if index.a[j] > 0 {
-                            let (traded, count) = (5 * index.trade[j] as usize, 2.0 * index.a[j] as f64);
-                            common = common + u[traded + j + 1].times(count);
-                            let corner = u[traded].times(-count);
+                            let (contracted, count) =
+                                (5 * index.contracted[j] as usize, 2.0 * index.a[j] as f64);
+                            common = common + u[contracted + j + 1].times(count);
+                            let corner = u[contracted].times(-count);
                             for k in 0..4 {
                                 sums[k].add_maybe_real(&x[j + 1][k + 1], IS_REAL, &corner);
                             }

@@ -3,7 +3,7 @@
 use super::system::System;
 use super::uv;
 use crate::error::{Entry, Laurent, Sum};
-use crate::kinematics::{Gram, Products, Rounded, divisor_doubt};
+use crate::kinematics::{Gram, Products, Rounded, divisor_error};
 use crate::number::{Cx, Number, Real, fast};
 use crate::table::Step;
 
@@ -22,7 +22,7 @@ impl<T: Number, const D: usize> Inverse<T, D> {
             for j in 0..D {
                 border[j] = border[j].stretch(inverse);
                 // The error of |Z| multiplies a coefficient that is about as large as the one below.
-                border[j].size += divisor_doubt::<T>(gram.det.size / gram.det.modulus());
+                border[j].error += divisor_error::<T>(gram.det.error / gram.det.modulus());
                 for k in 0..D {
                     matrix[j][k] = matrix[j][k].scale(inverse);
                 }
@@ -105,7 +105,7 @@ fn metric<T: Number, const D: usize>(
     target: usize,
     t: &[Entry<T>],
 ) -> Entry<T> {
-    let i = system.indices[target].unpair as usize;
+    let i = system.indices[target].metric_down as usize;
     let index = &system.indices[i];
     let mut sum = Sum::of(&system.shifted_and_rational(i));
     sum.add(&products.mass, &t[i]);
@@ -117,7 +117,7 @@ fn metric<T: Number, const D: usize>(
 
 /// Measures the accuracy of a finished table: reaches every coefficient by each other route, which
 /// tests its symmetry and the trace, and adds the largest disagreement to its error. The error of
-/// the scalar integrals passes these tests; it is in the noise already.
+/// the scalar integrals passes these tests; it is in the error already.
 pub(crate) fn audit<T: Real, const D: usize>(
     products: &Products<T, D>,
     inverse: &Inverse<T, D>,
@@ -137,11 +137,11 @@ pub(crate) fn audit<T: Real, const D: usize>(
                 let below = index.down[j] as usize;
                 distance(inverse.raise(j, &system.all_r(below, t), &t[below], 0))
             });
-            let trace =
-                (index.n > 0).then(|| distance(system.metric_from_trace(products, index.unpair as usize, t)));
+            let trace = (index.n > 0)
+                .then(|| distance(system.metric_from_trace(products, index.metric_down as usize, t)));
             let worst = routes.chain(trace).fold(0.0, f64::max);
             t[i] = t[i].blurred(0.5 * worst, system.salt + i + 7);
         }
     }
-    step.merge_pole_noise();
+    step.merge_pole_samples();
 }

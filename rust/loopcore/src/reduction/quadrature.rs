@@ -7,11 +7,11 @@
 use std::f64::consts::PI;
 
 use super::bubble::{self, Bubble};
-use crate::error::Gauge;
+use crate::error::BlockNorm;
 use crate::kinematics::{Edge, Loop};
 use crate::lazy::Lazy;
 use crate::number::{Cx, Fork, Real, fast};
-use crate::table::{Extent, Layout, Tables};
+use crate::table::{Extent, TableLayout, Tables};
 
 /// Points of the Gauss-Legendre rule on each interval.
 const POINTS: usize = 8;
@@ -38,7 +38,7 @@ fn rule() -> &'static [(f64, f64); POINTS] {
 }
 
 /// An interval with the rule's results on its two halves.
-struct Piece {
+struct Interval {
     range: [f64; 3],
     halves: [Estimate; 2],
     /// How far their sum is from the result on the whole.
@@ -62,7 +62,7 @@ fn adaptive(
     let mut split = |from: f64, to: f64, whole: Estimate| {
         let middle = 0.5 * (from + to);
         let halves = [gauss(from, middle), gauss(middle, to)];
-        Piece { range: [from, middle, to], halves, error: (halves[0].0 + halves[1].0 - whole.0).size() }
+        Interval { range: [from, middle, to], halves, error: (halves[0].0 + halves[1].0 - whole.0).size() }
     };
     let mut pieces = vec![split(0.0, end, whole)];
     // One comparison may agree by accident, so there are always two more.
@@ -71,10 +71,10 @@ fn adaptive(
     {
         let worst =
             (0..pieces.len()).max_by(|&a, &b| pieces[a].error.total_cmp(&pieces[b].error)).unwrap_or(0);
-        let Piece { range, halves, .. } = pieces.swap_remove(worst);
+        let Interval { range, halves, .. } = pieces.swap_remove(worst);
         pieces.extend([split(range[0], range[1], halves[0]), split(range[1], range[2], halves[1])]);
     }
-    pieces.iter().fold((Cx::ZERO, 0.0), |(sum, error), Piece { halves: [a, b], error: own, .. }| {
+    pieces.iter().fold((Cx::ZERO, 0.0), |(sum, error), Interval { halves: [a, b], error: own, .. }| {
         (sum + a.0 + b.0, error + own + a.1 + b.1)
     })
 }
@@ -136,16 +136,16 @@ impl Quadrature {
             };
             let (edge, [first, second]) = Edge::with_masses(self.p * length * length, end(0), end(1));
             let bubble = Bubble { masses: [&first, &second], edge: &edge };
-            let (layout, extent) = (Layout::of(1), Extent::rank(2 * self.power));
+            let (layout, extent) = (TableLayout::of(1), Extent::rank(2 * self.power));
             self.tables.clear();
             let table = self.tables.allocate(layout.len(extent), extent, 0, true);
             let mut step = self.tables.step(layout, table, &[]);
             bubble::fill(bubble, bubble, &mut step, &Fork::default());
             let entry = step.part(0)[layout.block(self.power, 0).start];
-            let mut gauge = Gauge::default();
-            gauge.add(&entry);
+            let mut norm = BlockNorm::default();
+            norm.add(&entry);
             // The ends of the line are rounded too, and enter to this power.
-            let error = gauge.size() * (gauge.error::<f64>() + self.power as f64 * f64::EPSILON);
+            let error = norm.size() * (norm.error::<f64>() + self.power as f64 * f64::EPSILON);
             (entry.value().times(length), error * length)
         })
     }

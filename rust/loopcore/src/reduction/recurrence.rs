@@ -31,7 +31,7 @@ use crate::kinematics::{Lines, Loop, MAX_POINTS, Rounded, Row, Structure, struct
 use crate::memory;
 use crate::number::{Cx, Real, fast};
 use crate::scalar::soft_triangle;
-use crate::table::{Extent, Layout};
+use crate::table::{Extent, TableLayout};
 
 /// The exponents of the Feynman parameters, by the number of the propagator.
 type Exponents = [u8; MAX_POINTS];
@@ -114,12 +114,12 @@ pub(crate) struct Recurrence<T: Real> {
 }
 
 /// The finite parts and the poles of all coefficients.
-pub(crate) struct Parts<T: Real> {
+pub(crate) struct Coefficients<T: Real> {
     /// The finite part, `Δ_IR1`, `Δ_UV` and `Δ_IR2`.
     pub entries: [Vec<Entry<T>>; 4],
 }
 
-impl<T: Real> Default for Parts<T> {
+impl<T: Real> Default for Coefficients<T> {
     fn default() -> Self {
         Self { entries: Default::default() }
     }
@@ -142,7 +142,7 @@ impl<T: Real> Recurrence<T> {
         basis: &mut dyn Basis<T>,
         powers: &[usize],
         rank: usize,
-        out: &mut Parts<T>,
+        out: &mut Coefficients<T>,
     ) -> Result<bool, Stop> {
         let (n, sum) = (powers.len(), powers.iter().sum::<usize>());
         // A table that a hard point has left would take long to clear every time.
@@ -157,7 +157,7 @@ impl<T: Real> Recurrence<T> {
         self.inverses.clear();
         (self.top, self.has_divided) = (rank.max(1) as i32, false);
 
-        let layout = Layout::of(n - 1);
+        let layout = TableLayout::of(n - 1);
         let len = layout.len(Extent::rank(rank));
         out.entries.iter_mut().for_each(|part| memory::lengthen(part, len, Entry::ZERO));
         let factorials = powers.iter().flat_map(|&power| 2..power).fold(T::ONE, |x, k| x * T::reciprocal(k));
@@ -260,7 +260,7 @@ impl<T: Real> Recurrence<T> {
             self.known[usize::from(key.lines)] = self.structures.len() as u16;
             basis.account(20.0 * lines.len().pow(3) as f64, 0)?;
         }
-        let mut terms = Terms::new();
+        let mut terms = TermList::new();
         let (structure, first_row) = &self.structures[usize::from(self.known[usize::from(key.lines)]) - 1];
         match structure {
             Structure::Dependent { c, pivot, .. } => {
@@ -290,7 +290,7 @@ impl<T: Real> Recurrence<T> {
         first_row: usize,
     ) -> Result<Series<T>, Stop> {
         let one = Rounded::of(Cx::ONE);
-        let mut terms = Terms::new();
+        let mut terms = TermList::new();
         if lines.len() <= 4 && key.pairs() >= 0 {
             if key.a[lines[0]] == 0 {
                 return ordinary(basis, key, lines);
@@ -304,7 +304,7 @@ impl<T: Real> Recurrence<T> {
             let mut total = Rounded::of(Cx::ZERO);
             for (&line, &entry) in lines.iter().zip(&self.inverses[first_row + j]) {
                 push_boundary(&mut terms, entry, above, line);
-                total = Rounded { value: total.value - entry.value, size: total.size + entry.size };
+                total = Rounded { value: total.value - entry.value, error: total.error + entry.error };
             }
             terms.push(Term { weight: Some(above.weight()), ..Term::new(total, above) });
         } else if lines.len() > 4 && key.pairs() >= self.top {
@@ -354,9 +354,9 @@ impl<T: Real> Recurrence<T> {
             let value = factors
                 .zip(lines.len()..)
                 .fold(volume, |x, (k, total)| x.times(k as f64) * T::reciprocal(total));
-            let radius = 0.5 * ((key.degree() + lines.len()) as f64).sqrt() * value.size();
+            let error = 0.5 * ((key.degree() + lines.len()) as f64).sqrt() * value.size();
             return Ok(Series::constant(Entry::from_ball(
-                Ball { value: Cx::real(value), radius },
+                Ball { value: Cx::real(value), error },
                 self.values.len(),
             )));
         }
@@ -364,7 +364,7 @@ impl<T: Real> Recurrence<T> {
         let mut total = Combination::ZERO;
         for (k, &i) in lines.iter().enumerate() {
             let (lp, imaginary) = (basis.view(), basis.imaginary());
-            let terms = Terms::from_iter(
+            let terms = TermList::from_iter(
                 lines[..=k].iter().filter(|&&j| !y(lp, imaginary, i, j).is_zero()).map(|&j| {
                     let factor = y(lp, imaginary, i, j).scale(share).times(if i == j { 1.0 } else { 2.0 });
                     Term::new(Rounded::of(factor), lower.step(i, 1).step(j, 1))
@@ -388,7 +388,7 @@ fn y<T: Real>(lp: Loop<T>, imaginary: T, i: usize, j: usize) -> Cx<T> {
 
 /// `G` from `T`, for exponents that leave the first line out.
 fn ordinary<T: Real>(basis: &mut dyn Basis<T>, key: Key, lines: &[usize]) -> Result<Series<T>, Stop> {
-    let (layout, pairs) = (Layout::of(lines.len() - 1), key.pairs() as usize);
+    let (layout, pairs) = (TableLayout::of(lines.len() - 1), key.pairs() as usize);
     let rank = 2 * pairs + key.degree();
     if rank > layout.capacity() {
         return Err(Stop);
@@ -402,7 +402,7 @@ fn ordinary<T: Real>(basis: &mut dyn Basis<T>, key: Key, lines: &[usize]) -> Res
 }
 
 const MAX_TERMS: usize = MAX_POINTS + 1;
-type Terms<T> = arrayvec::ArrayVec<Term<T>, MAX_TERMS>;
+type TermList<T> = arrayvec::ArrayVec<Term<T>, MAX_TERMS>;
 
 struct Term<T: Real> {
     factor: Rounded<Cx<T>>,
@@ -419,9 +419,9 @@ impl<T: Real> Term<T> {
 
 /// Adds `factor · B_line`. An exact zero asks for nothing.
 #[inline(always)]
-fn push_boundary<T: Real>(terms: &mut Terms<T>, factor: Rounded<Cx<T>>, key: Key, line: usize) {
+fn push_boundary<T: Real>(terms: &mut TermList<T>, factor: Rounded<Cx<T>>, key: Key, line: usize) {
     match key.a[line] {
-        _ if factor.value.is_zero() && factor.size == 0.0 => {}
+        _ if factor.value.is_zero() && factor.error == 0.0 => {}
         0 => terms.push(Term::new(factor, Key { lines: key.lines ^ 1 << line, ..key })),
         count => terms.push(Term::new(factor.stretch(T::from_f64(count.into())), key.step(line, -1))),
     }

@@ -56,5 +56,5 @@ pub(crate) fn reduce<T: Real, const D: usize>(
             }
         }
     });
-    step.merge_pole_noise();
+    step.merge_pole_samples();
 }

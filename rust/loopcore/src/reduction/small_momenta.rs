@@ -15,7 +15,7 @@ pub(super) struct SmallMomenta<'a, T: Real, const D: usize> {
 
 impl<'a, T: Real, const D: usize> SmallMomenta<'a, T, D> {
     pub fn new(products: &'a Products<T, D>) -> Self {
-        let k = pivot(D, |k| products.f[k].size);
+        let k = pivot(D, |k| products.f[k].value.size());
         Self { products, k, f: Divisor::new(products.f[k]) }
     }
 }
@@ -35,7 +35,8 @@ impl<T: Real, const D: usize> Formulas<T, D> for SmallMomenta<'_, T, D> {
     #[inline(always)]
     fn metric(&self, system: &System<T, D>, n: usize, degree: usize, t: &mut [Entry<T>]) {
         for target in system.layout.block(n, degree) {
-            t[target] = system.metric_from_trace(self.products, system.indices[target].unpair as usize, t);
+            t[target] =
+                system.metric_from_trace(self.products, system.indices[target].metric_down as usize, t);
         }
     }
 }

@@ -22,7 +22,7 @@ impl<T: Real, const D: usize> Formulas<T, D> for SmallMomentaMasses<'_, T, D> {
     #[inline(always)]
     fn plain(&self, system: &System<T, D>, i: usize, t: &[Entry<T>]) -> Entry<T> {
         let (factor, mut sum) = system.trace(self.products, i, t);
-        sum.add_times(-(factor as f64), &t[system.indices[i].pair as usize]);
+        sum.add_times(-(factor as f64), &t[system.indices[i].metric_up as usize]);
         sum.divided(&self.mass, system.salt + i)
     }
 
@@ -33,7 +33,7 @@ impl<T: Real, const D: usize> Formulas<T, D> for SmallMomentaMasses<'_, T, D> {
             for target in system.layout.block(n, degree) {
                 let index = &system.indices[target];
                 let k = index.first as usize;
-                let i = system.indices[index.unpair as usize].up[k] as usize;
+                let i = system.indices[index.metric_down as usize].up[k] as usize;
                 let mut sum = Sum::of(&system.s(k, i));
                 sum.add(&self.products.f[k], &-t[i]);
                 for l in 0..D {

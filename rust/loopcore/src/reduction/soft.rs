@@ -15,7 +15,7 @@ use crate::error::{Entry, Laurent, Sum};
 use crate::kinematics::{Loop, Rounded};
 use crate::number::{Real, fast};
 use crate::table::relabel::shift;
-use crate::table::{Extent, Layout, Step};
+use crate::table::{Extent, Step, TableLayout};
 
 /// The soft propagator of a triangle, if the other two are massive and no small mass regulates it.
 #[inline(always)]
@@ -28,13 +28,13 @@ pub(crate) fn soft_line<T: Real>(lp: Loop<T>) -> Option<usize> {
 
 /// The scratch space that [`fill`] needs.
 pub(crate) fn scratch_len(extent: Extent) -> usize {
-    3 * Layout::of(2).len(extent)
+    3 * TableLayout::of(2).len(extent)
 }
 
 /// The only source is the bubble without propagator `soft`, two ranks lower.
 pub(crate) fn fill<T: Real>(lp: Loop<T>, soft: usize, scalar: &Laurent<T>, mut step: Step<T>) {
     fast!(T, {
-        let (layout, table, line) = (step.layout, step.table, Layout::of(1));
+        let (layout, table, line) = (step.layout, step.table, TableLayout::of(1));
         let (extent, len, salt) = (table.extent(), layout.len(table.extent()), table.start(0));
         let [i, j] = [[1, 2], [0, 2], [0, 1]][soft];
         let moments = inverse_moments(Bubble::new(lp, i, j), extent.full());
@@ -53,7 +53,7 @@ pub(crate) fn fill<T: Real>(lp: Loop<T>, soft: usize, scalar: &Laurent<T>, mut s
                         moments[index.degree()].times(if index.rank % 2 == 0 { -2.0 } else { 2.0 }),
                         salt + 31 + k,
                     ),
-                    _ => source[index.unpair as usize],
+                    _ => source[index.metric_down as usize],
                 };
             }
             shift(layout, extent, raised, out, true, salt + 101);
@@ -80,7 +80,7 @@ pub(crate) fn fill<T: Real>(lp: Loop<T>, soft: usize, scalar: &Laurent<T>, mut s
                 poles = pole.times(sign);
             } else {
                 let size = beta.to_f64().abs() * (1 + own) as f64;
-                sum.add_real(&Rounded { value: beta, size }, &finite[from]);
+                sum.add_real(&Rounded { value: beta, error: size }, &finite[from]);
                 sum.add_real(&Rounded::new((harmonic * beta).times(2.0)), &uv[from]);
             }
             step.part(0)[place] = sum.finish(salt + 53 + place);

@@ -13,11 +13,11 @@
 use crate::error::{Entry, Sum};
 use crate::kinematics::Products;
 use crate::number::Number;
-use crate::table::{Index, Layout, Step};
+use crate::table::{Index, Step, TableLayout};
 
 /// The sources of one part. Methods name a coefficient by its place `i` in the table `t`.
 pub(super) struct System<'a, T: Number, const D: usize> {
-    pub layout: &'a Layout,
+    pub layout: &'a TableLayout,
     pub indices: &'a [Index],
     /// `T⁽⁰⁾`.
     pub shifted: &'a [Entry<T>],
@@ -53,7 +53,7 @@ impl<T: Number, const D: usize> System<'_, T, D> {
     pub fn s(&self, k: usize, i: usize) -> Entry<T> {
         let index = &self.indices[i];
         if index.a[k] == 0 {
-            self.subs[k][index.trade[k] as usize] - self.shifted[i]
+            self.subs[k][index.contracted[k] as usize] - self.shifted[i]
         } else {
             -self.shifted[i]
         }
@@ -72,8 +72,8 @@ impl<T: Number, const D: usize> System<'_, T, D> {
     pub fn r(&self, k: usize, i: usize, t: &[Entry<T>]) -> Entry<T> {
         let index = &self.indices[i];
         match index.a[k] {
-            0 => self.subs[k][index.trade[k] as usize] - self.shifted[i],
-            count => t[index.trade[k] as usize].times(-2.0 * count as f64) - self.shifted[i],
+            0 => self.subs[k][index.contracted[k] as usize] - self.shifted[i],
+            count => t[index.contracted[k] as usize].times(-2.0 * count as f64) - self.shifted[i],
         }
     }
 
@@ -91,7 +91,7 @@ impl<T: Number, const D: usize> System<'_, T, D> {
     pub fn shifted_and_rational(&self, i: usize) -> Entry<T> {
         let index = &self.indices[i];
         if self.is_finite && index.n as usize + 2 >= D {
-            self.shifted[i] + self.uv[index.pair as usize].times(4.0)
+            self.shifted[i] + self.uv[index.metric_up as usize].times(4.0)
         } else {
             self.shifted[i]
         }
@@ -100,7 +100,7 @@ impl<T: Number, const D: usize> System<'_, T, D> {
     #[inline(always)]
     pub fn r0(&self, i: usize, t: &[Entry<T>]) -> Entry<T> {
         let index = &self.indices[i];
-        t[index.pair as usize].times((2 * (4 + index.rank as usize - D)) as f64)
+        t[index.metric_up as usize].times((2 * (4 + index.rank as usize - D)) as f64)
             - self.shifted_and_rational(i)
     }
 
@@ -127,6 +127,6 @@ impl<T: Number, const D: usize> System<'_, T, D> {
     pub fn metric_from_trace(&self, products: &Products<T, D>, i: usize, t: &[Entry<T>]) -> Entry<T> {
         let (factor, mut sum) = self.trace(products, i, t);
         sum.add(&products.mass, &t[i]);
-        sum.scaled(T::reciprocal(factor), self.salt + self.indices[i].pair as usize)
+        sum.scaled(T::reciprocal(factor), self.salt + self.indices[i].metric_up as usize)
     }
 }

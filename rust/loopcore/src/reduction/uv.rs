@@ -3,7 +3,7 @@
 use crate::error::{Ball, Entry, Sum};
 use crate::kinematics::Products;
 use crate::number::{Cx, Number};
-use crate::table::{Extent, Layout};
+use crate::table::{Extent, TableLayout};
 
 /// Whether a table with `momenta` momenta has an ultraviolet pole.
 #[inline(always)]
@@ -24,7 +24,7 @@ pub(crate) fn fill<T: Number, const D: usize>(
     uv: &mut [Entry<T>],
     salt: usize,
 ) {
-    let layout = Layout::of(D);
+    let layout = TableLayout::of(D);
     for rank in 2 * D - 2..extent.top() + 1 {
         for n in D - 1..rank / 2 + 1 {
             for i in layout.block(n, rank - 2 * n) {
@@ -32,8 +32,8 @@ pub(crate) fn fill<T: Number, const D: usize>(
                 uv[i] = if n + 1 == D {
                     Entry::from_ball(Ball::rounded(Cx::real(logarithmic(layout, i, uv))), salt + i)
                 } else {
-                    let (mut sum, below) = (Sum::ZERO, &layout.indices[index.unpair as usize]);
-                    sum.add(&products.mass, &uv[index.unpair as usize]);
+                    let (mut sum, below) = (Sum::ZERO, &layout.indices[index.metric_down as usize]);
+                    sum.add(&products.mass, &uv[index.metric_down as usize]);
                     for k in 0..D {
                         let above = below.up[k] as usize;
                         sum.add(&products.f[k], &uv[above].times(2.0));
@@ -51,7 +51,7 @@ pub(crate) fn fill<T: Number, const D: usize>(
 
 /// `U[D - 1; a]`, from the one with an index less.
 #[inline(always)]
-pub(crate) fn logarithmic<T: Number>(layout: &Layout, i: usize, uv: &[Entry<T>]) -> T {
+pub(crate) fn logarithmic<T: Number>(layout: &TableLayout, i: usize, uv: &[Entry<T>]) -> T {
     let (index, d) = (&layout.indices[i], layout.momenta);
     let k = index.first as usize;
     match index.degree() {

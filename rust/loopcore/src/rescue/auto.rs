@@ -1,7 +1,7 @@
 //! The rescue system `auto`: predict, run the cheapest method that should do, verify, move on.
 
 use super::cost::{expansion_cost, ladder_cost, least_expansion_cost};
-use super::forecast::{Forecast, Plan, pv_loss};
+use super::forecast::{Forecast, Truncation, pv_loss};
 use super::{Attempts, Demand};
 use crate::kinematics::{Cayley, Gram};
 use crate::number::Real;
@@ -22,7 +22,7 @@ pub(crate) fn auto<T: Real, const D: usize>(attempts: &mut impl Attempts<T, D>, 
         return;
     }
     // A determinant that is all rounding says nothing about the next precision.
-    let is_known = gram.det.modulus() > 100.0 * T::EPS * gram.det.size;
+    let is_known = gram.det.modulus() > 100.0 * T::EPS * gram.det.error;
     let widening_wins = is_known
         && attempts.may_widen()
         && ladder_cost::<T, D>(loss, demand) < least_expansion_cost::<D>(demand);
@@ -48,7 +48,7 @@ fn rescue<T: Real, const D: usize>(attempts: &mut impl Attempts<T, D>, demand: &
         (false, true) => f64::INFINITY,
         (false, false) => 10.0 * least_expansion_cost::<D>(demand),
     };
-    let should_do = |plan: &Plan| plan.error < 2.0 * demand.tolerance;
+    let should_do = |plan: &Truncation| plan.error < 2.0 * demand.tolerance;
     for plan in forecast.plans(demand, |plan| plan.table_rank(demand) as f64).filter(should_do) {
         if expansion_cost::<T, D>(attempts.triangles(), demand, &plan) < most_cost
             && !attempts.is_spent()

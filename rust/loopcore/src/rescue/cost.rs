@@ -3,10 +3,10 @@
 //! Costs are nanoseconds in double precision, fitted to timings on one core.
 
 use super::demand::Demand;
-use super::forecast::{Plan, pv_loss};
+use super::forecast::{Truncation, pv_loss};
 use crate::kinematics::{Gram, Loop};
 use crate::number::{Dd, Number, Real, Wide};
-use crate::table::{Extent, Layout};
+use crate::table::{Extent, TableLayout};
 use crate::tensor::component_count;
 
 /// The precision of each rung of the ladder, and its cost in units of the first.
@@ -15,7 +15,7 @@ const RUNGS: [(f64, f64); 4] = [(f64::EPS, 1.0), (Dd::EPS, 3.0), (Wide::<4>::EPS
 /// Passarino-Veltman reduction with all sub-integrals.
 #[inline(always)]
 fn pv_cost<const D: usize>(extent: Extent) -> f64 {
-    let entries = Layout::of(D).len(extent) as f64;
+    let entries = TableLayout::of(D).len(extent) as f64;
     if D == 2 { 400.0 + 30.0 * entries } else { 2000.0 + 45.0 * entries }
 }
 
@@ -33,25 +33,25 @@ pub(crate) fn scalar<T: Real>(n: usize) -> f64 {
 
 #[inline(always)]
 pub(crate) fn bubble<T: Real>(extent: Extent) -> f64 {
-    150.0 * series::<T>() + 8.0 * Layout::of(1).len(extent) as f64
+    150.0 * series::<T>() + 8.0 * TableLayout::of(1).len(extent) as f64
 }
 
 /// One pass over the table of an `n`-point integral that is made from so many `sources`.
 #[inline(always)]
 pub(crate) fn reduction(n: usize, extent: Extent, sources: usize) -> f64 {
-    150.0 + (10 * sources * Layout::of(n - 1).len(extent)) as f64
+    150.0 + (10 * sources * TableLayout::of(n - 1).len(extent)) as f64
 }
 
 /// A copy of a table in another order, or its symmetric form.
 #[inline(always)]
-pub(crate) fn relabelling(layout: &Layout, extent: Extent) -> f64 {
+pub(crate) fn relabelling(layout: &TableLayout, extent: Extent) -> f64 {
     (10 * layout.len(extent)) as f64
 }
 
 /// The components of a tensor from its coefficients.
 #[inline(always)]
 pub(crate) fn assembly(n: usize, rank: usize) -> f64 {
-    (8 * n * (Layout::of(n - 1).len(Extent::rank(rank)) + rank * component_count(rank))) as f64
+    (8 * n * (TableLayout::of(n - 1).len(Extent::rank(rank)) + rank * component_count(rank))) as f64
 }
 
 /// Choosing five of the propagators, and inverting their Cayley matrix.
@@ -107,7 +107,8 @@ pub(crate) fn ladder_cost<T: Real, const D: usize>(loss: f64, demand: &Demand) -
 /// The sweeps, and the sub-integrals if all goes well with them.
 #[inline(always)]
 pub(crate) fn own_cost<const D: usize>(rank: usize, ranks_per_order: usize, order: usize) -> f64 {
-    let entries = |order: usize| Layout::of(D).len(Extent::rank(rank + (order + 1) * ranks_per_order)) as f64;
+    let entries =
+        |order: usize| TableLayout::of(D).len(Extent::rank(rank + (order + 1) * ranks_per_order)) as f64;
     let sweeps: f64 = (0..=order).map(entries).sum();
     800.0 * D as f64 + 12.0 * D as f64 * sweeps + 40.0 * entries(order)
 }
@@ -116,14 +117,14 @@ pub(crate) fn own_cost<const D: usize>(rank: usize, ranks_per_order: usize, orde
 #[inline(always)]
 pub(crate) fn least_expansion_cost<const D: usize>(demand: &Demand) -> f64 {
     let rank = demand.extent.full();
-    if rank + 2 > Layout::of(D).capacity() { f64::INFINITY } else { own_cost::<D>(rank, 1, 1) }
+    if rank + 2 > TableLayout::of(D).capacity() { f64::INFINITY } else { own_cost::<D>(rank, 1, 1) }
 }
 
 /// An expansion needs its sub-integrals to high ranks, where they may need a rescue themselves.
 pub(crate) fn expansion_cost<'a, T: Real, const D: usize>(
     triangles: impl Iterator<Item = Loop<'a, T>>,
     demand: &Demand,
-    plan: &Plan,
+    plan: &Truncation,
 ) -> f64 {
     let mut cost = own_cost::<D>(demand.extent.full(), plan.kind.ranks_per_order(), plan.order);
     if D == 3 {

@@ -5,8 +5,8 @@
 use super::demand::Demand;
 use crate::kinematics::{Cayley, Gram, Rounded};
 use crate::number::{Cx, Real};
-use crate::reduction::expansion::{Convergence, Expansion};
-use crate::table::{Extent, Layout};
+use crate::reduction::expansion::{Convergence, ExpansionKind};
+use crate::table::{Extent, TableLayout};
 
 /// The estimated error of a typical scalar integral or bubble, in units of [`Real::EPS`].
 const INPUT_ERROR: f64 = 10.0;
@@ -43,7 +43,11 @@ fn largest_complex<T: Real>(entries: &[Rounded<Cx<T>>]) -> f64 {
 /// The size of the Feynman polynomial.
 #[inline(always)]
 fn scale<T: Real, const D: usize>(gram: &Gram<T, D>) -> f64 {
-    largest([gram.products.mass.size, largest_complex(&gram.products.f), largest_real(&gram.products.z)])
+    largest([
+        gram.products.mass.value.size(),
+        largest_complex(&gram.products.f),
+        largest_real(&gram.products.z),
+    ])
 }
 
 /// The weighted error of Passarino-Veltman reduction in units of the rounding error. Each rank
@@ -65,17 +69,17 @@ pub(crate) fn pv_loss<T: Real, const D: usize>(gram: &Gram<T, D>, demand: &Deman
 
 /// An expansion to some order.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Plan {
-    pub kind: Expansion,
+pub(crate) struct Truncation {
+    pub kind: ExpansionKind,
     pub order: usize,
     pub parameter: f64,
     /// The predicted error, truncation and rounding together.
     pub error: f64,
 }
 
-impl Plan {
-    fn max_order<const D: usize>(kind: Expansion, demand: &Demand) -> Option<usize> {
-        ((Layout::of(D).capacity() - demand.extent.full()) / kind.ranks_per_order()).checked_sub(1)
+impl Truncation {
+    fn max_order<const D: usize>(kind: ExpansionKind, demand: &Demand) -> Option<usize> {
+        ((TableLayout::of(D).capacity() - demand.extent.full()) / kind.ranks_per_order()).checked_sub(1)
     }
 
     pub fn table_rank(&self, demand: &Demand) -> usize {
@@ -123,7 +127,7 @@ impl<const D: usize> Forecast<D> {
         Self {
             eps: INPUT_ERROR * T::EPS,
             scale: scale(gram),
-            mass: gram.products.mass.size,
+            mass: gram.products.mass.value.size(),
             f: largest_complex(&gram.products.f),
             z: largest_real(&gram.products.z),
             gram: gram.det.modulus(),
@@ -137,16 +141,18 @@ impl<const D: usize> Forecast<D> {
 
     /// The lowest order that should meet the demand, or the highest that fits. `None` if the
     /// expansion divides by zero or its parameter is not small.
-    pub fn plan(&self, kind: Expansion, demand: &Demand) -> Option<Plan> {
+    pub fn plan(&self, kind: ExpansionKind, demand: &Demand) -> Option<Truncation> {
         let Self { scale, mass, f, z, gram, gram_minor, border, cayley_minor, mixed, .. } = *self;
         // The small terms and the divisor; the loss of digits once, and the growth of errors per step.
         let (small, divisor, loss, growth) = match kind {
-            Expansion::Gram if gram_minor > 0.0 => (gram, border, gram_minor * scale, cayley_minor / border),
-            Expansion::GramCayley if gram_minor > 0.0 => {
+            ExpansionKind::Gram if gram_minor > 0.0 => {
+                (gram, border, gram_minor * scale, cayley_minor / border)
+            }
+            ExpansionKind::GramCayley if gram_minor > 0.0 => {
                 (border + gram, cayley_minor, gram_minor.max(mixed) * scale, mixed / gram_minor)
             }
-            Expansion::SmallMomenta => (z, f, scale, mass / f),
-            Expansion::SmallMomentaMasses => (2.0 * f + z, mass, scale, 1.0),
+            ExpansionKind::SmallMomenta => (z, f, scale, mass / f),
+            ExpansionKind::SmallMomentaMasses => (2.0 * f + z, mass, scale, 1.0),
             _ => return None,
         };
         // From a ratio of 1 on, the equations can have a second bounded solution, and the iteration
@@ -154,12 +160,12 @@ impl<const D: usize> Forecast<D> {
         let parameter = small / divisor * growth.max(1.0);
         // Not so for Gram and Cayley: there a coefficient can feed back on itself with just this factor,
         // and at 1 it never leaves its first value.
-        let most = if kind == Expansion::GramCayley { 0.9 } else { 2.0 };
+        let most = if kind == ExpansionKind::GramCayley { 0.9 } else { 2.0 };
         if !(small < 0.7 * divisor && parameter < most) {
             return None;
         }
         let growth = if kind.ranks_per_order() == 1 { growth.max(1.0) } else { 1.0 };
-        let (full, limit) = (demand.extent.full(), Plan::max_order::<D>(kind, demand)?);
+        let (full, limit) = (demand.extent.full(), Truncation::max_order::<D>(kind, demand)?);
         let rounding = self.eps * (loss / divisor).max(1.0) * growth.powi(full as i32) * demand.weight(full);
         let parameter = parameter.min(0.8);
         // Ranks below the highest gain an order for each step down.
@@ -173,12 +179,16 @@ impl<const D: usize> Forecast<D> {
         } else {
             (1..limit).find(|&order| truncation(order) < goal).unwrap_or(limit)
         };
-        Some(Plan { kind, order, parameter, error: rounding + truncation(order) })
+        Some(Truncation { kind, order, parameter, error: rounding + truncation(order) })
     }
 
     /// The expansions that apply, the one with the lowest `key` first.
-    pub fn plans(&self, demand: &Demand, key: impl Fn(&Plan) -> f64) -> impl Iterator<Item = Plan> {
-        let mut plans = Expansion::ALL.map(|kind| self.plan(kind, demand));
+    pub fn plans(
+        &self,
+        demand: &Demand,
+        key: impl Fn(&Truncation) -> f64,
+    ) -> impl Iterator<Item = Truncation> {
+        let mut plans = ExpansionKind::ALL.map(|kind| self.plan(kind, demand));
         plans.sort_unstable_by(|a, b| a.as_ref().map_or(0.0, &key).total_cmp(&b.as_ref().map_or(0.0, &key)));
         plans.into_iter().flatten()
     }

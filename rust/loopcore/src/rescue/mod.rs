@@ -9,7 +9,7 @@ mod forecast;
 pub(crate) use auto::auto;
 pub(crate) use checked::checked;
 pub(crate) use demand::{Demand, MEANINGFUL};
-pub(crate) use forecast::{Forecast, Plan};
+pub(crate) use forecast::{Forecast, Truncation};
 
 use crate::kinematics::{Cayley, Gram, Loop};
 use crate::number::Real;
@@ -30,6 +30,6 @@ pub(crate) trait Attempts<T: Real, const D: usize> {
 
     fn pv(&mut self, gram: &Gram<T, D>, predicted_loss: f64) -> bool;
     /// Goes beyond the order of the plan while that costs less than `most_cost`.
-    fn expand(&mut self, gram: &Gram<T, D>, cayley: &Cayley<T, D>, plan: Plan, most_cost: f64) -> bool;
+    fn expand(&mut self, gram: &Gram<T, D>, cayley: &Cayley<T, D>, plan: Truncation, most_cost: f64) -> bool;
     fn seminumerical(&mut self, gram: &Gram<T, D>, cayley: &Cayley<T, D>) -> bool;
 }

@@ -2,7 +2,7 @@
 
 use super::Polygon;
 use super::face::{ROTATIONS, Rotation, from_tangent};
-use super::half_line::{Numerator, Terms};
+use super::half_line::{LogSum, Terms};
 use crate::error::Ball;
 use crate::kinematics::Logged;
 use crate::number::{Cx, Lanes, Number, fast};
@@ -28,13 +28,13 @@ fn with_light_like_leg<T: Number>(lp: &Polygon<T>, [i, j, k]: [usize; 3]) -> Bal
     let beta = Cx::new(T::from_exact(beta), alpha.im);
     let mut logs = [alpha, beta];
     T::ln_each(&mut logs);
-    let mut numerator = Numerator::new(lp.fork);
-    numerator.quadratic(1.0, lp.mass(i), &first.q, lp.mass(k));
-    numerator.quadratic(-1.0, lp.mass(j), &second.q, lp.mass(k));
+    let mut log_sum = LogSum::new(lp.fork);
+    log_sum.quadratic(1.0, lp.mass(i), &first.q, lp.mass(k));
+    log_sum.quadratic(-1.0, lp.mass(j), &second.q, lp.mass(k));
     let mut sum = Terms::new();
     sum.against_unit_pole(
         -1.0,
-        &numerator,
+        &log_sum,
         &Logged::new(alpha, logs[0], Lanes::of(0.5)),
         &Logged::new(beta, logs[1], Lanes::of(0.5)),
     );

@@ -1,7 +1,7 @@
 //! Soft and collinear triangles in dimensional regularisation.
 
 use super::face::ROTATIONS;
-use super::half_line::{Numerator, Terms};
+use super::half_line::{LogSum, Terms};
 use super::{Polygon, added, double_pole, scaled};
 use crate::error::{Ball, Laurent};
 use crate::kinematics::Logged;
@@ -78,27 +78,22 @@ pub(super) fn soft<T: Number>(lp: &Polygon<T>, [_, i, j]: [usize; 3]) -> Laurent
                 Ball::from(first).recip().times(0.5),
             );
         }
-        let mut numerator = Numerator::new(lp.fork);
-        numerator.quadratic(-0.5, first, &edge.q, lp.mass(j));
-        numerator.linear(1.0, &Logged::ONE, &Logged::ONE);
-        let [logarithms, plain] = over_edge(lp, i, j, &numerator);
+        let mut log_sum = LogSum::new(lp.fork);
+        log_sum.quadratic(-0.5, first, &edge.q, lp.mass(j));
+        log_sum.linear(1.0, &Logged::ONE, &Logged::ONE);
+        let [logarithms, plain] = over_edge(lp, i, j, &log_sum);
         [logarithms, plain.times(0.5), Ball::ZERO]
     })
 }
 
 /// `∫ dy N(y)/G(y)` and `∫ dy/G(y)` for the polynomial `G` of a massive edge, with `y = x_i/x_j`.
 #[inline(always)]
-pub(super) fn over_edge<T: Number>(
-    lp: &Polygon<T>,
-    i: usize,
-    j: usize,
-    numerator: &Numerator<T>,
-) -> [Ball<T>; 2] {
+pub(super) fn over_edge<T: Number>(lp: &Polygon<T>, i: usize, j: usize, log_sum: &LogSum<T>) -> [Ball<T>; 2] {
     let edge = lp.edge(i, j);
     let (near, far) = (edge.q.over(lp.mass(j)), lp.mass(i).over(&edge.q));
     let mut sum = Terms::new();
-    sum.pole(1.0, numerator, &near);
-    sum.pole(-1.0, numerator, &far);
+    sum.pole(1.0, log_sum, &near);
+    sum.pole(-1.0, log_sum, &far);
     let factor = Ball::inverse_root(lp.edge(i, j));
     [sum.total() * factor, (Ball::ln_of(&near) - Ball::ln_of(&far)) * factor]
 }

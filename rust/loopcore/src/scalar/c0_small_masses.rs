@@ -4,7 +4,7 @@
 //! that region with the masses kept; `h` is the polynomial of the infinitesimal edge.
 
 use super::c0_singular::{collinear_order, soft_order};
-use super::half_line::{Numerator, Terms};
+use super::half_line::{LogSum, Terms};
 use super::{Polygon, added, double_pole, finite, scaled};
 use crate::error::{Ball, Laurent};
 use crate::kinematics::{Edge, Logged};
@@ -36,11 +36,11 @@ pub(super) fn regulated<T: Number>(lp: &Polygon<T>, v: [usize; 3], massless: Lau
 fn edge_logarithm<'a, T: Number>(
     lp: &Polygon<'a, T>,
     (edge, [first, second]): &(Edge<T>, [Logged<T>; 2]),
-) -> Numerator<'a, T> {
-    let mut numerator = Numerator::new(lp.fork);
-    numerator.quadratic(1.0, second, &edge.q, first);
-    numerator.linear(-2.0, &Logged::ONE, &Logged::ONE);
-    numerator
+) -> LogSum<'a, T> {
+    let mut log_sum = LogSum::new(lp.fork);
+    log_sum.quadratic(1.0, second, &edge.q, first);
+    log_sum.linear(-2.0, &Logged::ONE, &Logged::ONE);
+    log_sum
 }
 
 /// The pole `(1/ε) ∫ dz/a(z)` becomes `∫ dz ln h(z)/a(z)`, with `a(z)` linear from `2Y_ik` to `2Y_jk`.

@@ -5,7 +5,7 @@
 
 use super::Polygon;
 use super::face::{self, null_ratio, without};
-use super::half_line::Numerator;
+use super::half_line::LogSum;
 use crate::error::Ball;
 use crate::kinematics::Logged;
 use crate::number::{Cx, Lanes, Mask, Number, fast};
@@ -60,16 +60,16 @@ fn with_two_null_edges<T: Number>(
         let both = rho.mul(tau);
         let (ma, mb) = (lp.mass(i), &lp.mass(j).mul(rho).mul(rho));
         let (na, nb) = (lp.mass(k), &lp.mass(l).mul(tau).mul(tau));
-        let mut numerator = Numerator::new(lp.fork);
-        numerator.quadratic(1.0, ma, &lp.edge(i, k).q, na);
-        numerator.quadratic(1.0, mb, &lp.edge(j, l).q.mul(&both), nb);
-        numerator.quadratic(-1.0, ma, &lp.edge(i, l).q.mul(tau), nb);
-        numerator.quadratic(-1.0, mb, &lp.edge(j, k).q.mul(rho), na);
+        let mut log_sum = LogSum::new(lp.fork);
+        log_sum.quadratic(1.0, ma, &lp.edge(i, k).q, na);
+        log_sum.quadratic(1.0, mb, &lp.edge(j, l).q.mul(&both), nb);
+        log_sum.quadratic(-1.0, ma, &lp.edge(i, l).q.mul(tau), nb);
+        log_sum.quadratic(-1.0, mb, &lp.edge(j, k).q.mul(rho), na);
         let (ma, mb, na, nb) = (Ball::from(ma), Ball::from(mb), Ball::from(na), Ball::from(nb));
         let (aa, bb) = (Ball::rounded(lp.edge(i, k).y), Ball::rounded(lp.edge(j, l).y) * Ball::from(&both));
         let ab = Ball::rounded(lp.edge(i, l).y) * Ball::from(tau);
         let ba = Ball::rounded(lp.edge(j, k).y) * Ball::from(rho);
-        let integral = numerator.over_quadratic(
+        let integral = log_sum.over_quadratic(
             ma * (bb - ba) + mb * (aa - ab),
             ((ma - mb) * (nb - na)).times(0.25) + aa * bb - ab * ba,
             nb * (aa - ba) + na * (bb - ab),

@@ -34,20 +34,20 @@ impl<T: Number> Bracket<'_, T> {
 
     /// Adds `weight · Li₂(1 - x/y)`, continued with `ln = ln x - ln y`.
     #[inline(always)]
-    fn dilog(&mut self, weight: f64, x: T, y: T, ln: Cx<T>, doubt: T::Lanes) {
+    fn dilog(&mut self, weight: f64, x: T, y: T, ln: Cx<T>, relative_error: T::Lanes) {
         if self.fork.takes(x.is_zero()) {
             self.zeta2 += weight;
         } else {
             self.dilogs.add(
                 Mask::splat(true),
-                &Dilog { t: Cx::real(x / y), z: ln, weight: Lanes::of(weight), doubt },
+                &Dilog { t: Cx::real(x / y), z: ln, weight: Lanes::of(weight), relative_error },
             );
         }
     }
 
     #[inline(always)]
     fn ratio(&mut self, weight: f64, x: &Logged<T>, y: &Logged<T>) {
-        self.dilog(weight, x.value.re, y.value.re, x.ln - y.ln, x.doubt + y.doubt);
+        self.dilog(weight, x.value.re, y.value.re, x.ln - y.ln, x.relative_error + y.relative_error);
     }
 }
 
@@ -118,7 +118,13 @@ pub(super) fn massless<T: Number>([a, b, c, d, h]: [&Logged<T>; 5], fork: &Fork)
             }
         }
         let (channels, legs) = (a.value.re * b.value.re, c.value.re * d.value.re);
-        sum.dilog(2.0, legs, channels, c.ln + d.ln - a.ln - b.ln, a.doubt + b.doubt + c.doubt + d.doubt);
+        sum.dilog(
+            2.0,
+            legs,
+            channels,
+            c.ln + d.ln - a.ln - b.ln,
+            a.relative_error + b.relative_error + c.relative_error + d.relative_error,
+        );
         for (leg, own, other) in [(c, a, b), (d, b, a)] {
             sum.ratio(-2.0, leg, own);
             if fork.takes(h.is_zero()) {
@@ -135,13 +141,16 @@ pub(super) fn massless<T: Number>([a, b, c, d, h]: [&Logged<T>; 5], fork: &Fork)
         let terms = sum.sizes[0] + ln.size() * (a.ln.size() + b.ln.size() + 1.0) * 2.0 + sum.zeta2.abs();
 
         let inverse = T::ONE / (channels - legs);
-        let doubt = (channels.size() + legs.size()) * inverse.size() * 0.3;
-        let radii = [variance.root() + terms * 0.2, sum.sizes[1] * 0.2, Lanes::ZEROS];
+        let relative_error = (channels.size() + legs.size()) * inverse.size() * 0.3;
+        let errors = [variance.root() + terms * 0.2, sum.sizes[1] * 0.2, Lanes::ZEROS];
         sum.series[0] += rest;
         let mut series = [Ball::ZERO; 3];
         for k in 0..3 {
             let value = sum.series[k];
-            series[k] = Ball::after(value.scale(inverse), (radii[k] + value.size() * doubt) * inverse.size());
+            series[k] = Ball::after(
+                value.scale(inverse),
+                (errors[k] + value.size() * relative_error) * inverse.size(),
+            );
         }
         series
     })

@@ -6,7 +6,7 @@
 use super::c0_singular::over_edge;
 use super::d0_massless::massless;
 use super::face::{ROTATIONS, without};
-use super::half_line::{Numerator, Terms};
+use super::half_line::{LogSum, Terms};
 use super::{Polygon, added, double_pole, finite, scaled};
 use crate::error::{Ball, Laurent};
 use crate::kinematics::Logged;
@@ -66,12 +66,12 @@ fn collinear<T: Number>(lp: &Polygon<T>, [i, j, k, l]: [usize; 4]) -> Laurent<T>
         let det = Ball::from(ak) * Ball::from(bl) - Ball::from(al) * Ball::from(bk);
         let (near, far) = (al.or_infinitesimal(), bk.or_infinitesimal());
         let (first, second) = (ak.over(&near), far.over(bl));
-        let mut numerator = Numerator::new(lp.fork);
-        numerator.linear(-2.0, &far, bl);
-        numerator.quadratic(1.0, lp.mass(k), &lp.edge(k, l).q, lp.mass(l));
+        let mut log_sum = LogSum::new(lp.fork);
+        log_sum.linear(-2.0, &far, bl);
+        log_sum.quadratic(1.0, lp.mass(k), &lp.edge(k, l).q, lp.mass(l));
         let mut sum = Terms::new();
-        sum.pole(-1.0, &numerator, &first);
-        sum.pole(1.0, &numerator, &second);
+        sum.pole(-1.0, &log_sum, &first);
+        sum.pole(1.0, &log_sum, &second);
         sum.dilog(-2.0, far.over(ak));
         sum.dilog(2.0, bl.over(&near));
         let mut series = [Ball::ZERO, Ball::ln_of(&second) - Ball::ln_of(&first), Ball::ZERO];
@@ -120,14 +120,14 @@ fn soft<T: Number>(lp: &Polygon<T>, [s, i, j, o]: [usize; 4]) -> Laurent<T> {
         let series = if lp.vanishes(opposite) {
             // ∫ dy (-1/(2ε) + ln 2Y_so + ½ ln H - ln(2Y_oi y + 2Y_oj)) / H, or with two soft
             // propagators ∫ dy (-1/ε + ln 2Y_so) / H.
-            let mut numerator = Numerator::new(lp.fork);
-            numerator.constant(1.0, across);
+            let mut log_sum = LogSum::new(lp.fork);
+            log_sum.constant(1.0, across);
             let twice = lp.is_soft(o, i, j);
             if !twice {
-                numerator.quadratic(0.5, lp.mass(i), &lp.edge(i, j).q, lp.mass(j));
-                numerator.linear(-1.0, first, second);
+                log_sum.quadratic(0.5, lp.mass(i), &lp.edge(i, j).q, lp.mass(j));
+                log_sum.linear(-1.0, first, second);
             }
-            let [logarithms, plain] = over_edge(lp, i, j, &numerator);
+            let [logarithms, plain] = over_edge(lp, i, j, &log_sum);
             [logarithms, plain.times(if twice { -1.0 } else { -0.5 }), Ball::ZERO]
         } else {
             // Beenakker and Denner's formula. Each edge has x = m m'/q; z is ln x of the edge ij.

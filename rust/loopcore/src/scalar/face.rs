@@ -4,9 +4,9 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::Polygon;
-use super::half_line::{Numerator, Terms};
+use super::half_line::{LogSum, Terms};
 use crate::error::Ball;
-use crate::kinematics::{Logged, divisor_doubt};
+use crate::kinematics::{Logged, divisor_error};
 use crate::number::{Choose, Cx, Lanes, Mask, Number, fast};
 
 /// The three cyclic orders of a triangle.
@@ -98,14 +98,14 @@ pub(super) fn integral<T: Number>(lp: &Polygon<T>, v: [usize; 3], l: [&Logged<T>
 fn with_massless_line<T: Number>(lp: &Polygon<T>, [o, i, j]: [usize; 3], l: [&Logged<T>; 3]) -> Ball<T> {
     fast!(T, {
         let (first, second) = (&lp.edge(o, i).q, &lp.edge(o, j).q);
-        let mut numerator = Numerator::new(lp.fork);
-        numerator.constant(1.0, l[0]);
-        numerator.quadratic(1.0, lp.mass(i), &lp.edge(i, j).q, lp.mass(j));
-        numerator.linear(-1.0, l[1], l[2]);
-        numerator.linear(-1.0, first, second);
+        let mut log_sum = LogSum::new(lp.fork);
+        log_sum.constant(1.0, l[0]);
+        log_sum.quadratic(1.0, lp.mass(i), &lp.edge(i, j).q, lp.mass(j));
+        log_sum.linear(-1.0, l[1], l[2]);
+        log_sum.linear(-1.0, first, second);
         let (lo, li, lj) = (Ball::from(l[0]), Ball::from(l[1]), Ball::from(l[2]));
         let (mi, mj) = (Ball::from(first), Ball::from(second));
-        numerator.over_quadratic(
+        log_sum.over_quadratic(
             lo * Ball::exact(lp.mass(i).value) - li * mi,
             lo * Ball::rounded(lp.edge(i, j).y) - (li * mj + lj * mi).times(0.5),
             lo * Ball::exact(lp.mass(j).value) - lj * mj,
@@ -123,17 +123,17 @@ fn with_null_edge<T: Number>(
 ) -> Ball<T> {
     fast!(T, {
         let (stretched_mass, stretched_l) = (lp.mass(j).mul(ratio).mul(ratio), l[1].mul(ratio));
-        let mut numerator = Numerator::new(lp.fork);
-        numerator.linear(1.0, &stretched_l, l[2]);
-        numerator.quadratic(1.0, lp.mass(i), &lp.edge(i, k).q, lp.mass(k));
-        numerator.linear(-1.0, l[0], l[2]);
-        numerator.quadratic(-1.0, &stretched_mass, &lp.edge(j, k).q.mul(ratio), lp.mass(k));
+        let mut log_sum = LogSum::new(lp.fork);
+        log_sum.linear(1.0, &stretched_l, l[2]);
+        log_sum.quadratic(1.0, lp.mass(i), &lp.edge(i, k).q, lp.mass(k));
+        log_sum.linear(-1.0, l[0], l[2]);
+        log_sum.quadratic(-1.0, &stretched_mass, &lp.edge(j, k).q.mul(ratio), lp.mass(k));
         let rho = Ball::from(ratio);
         let (la, lb, lk) = (Ball::from(l[0]), Ball::from(&stretched_l), Ball::from(l[2]));
         let (ma, mb, mk) =
             (Ball::exact(lp.mass(i).value), Ball::from(&stretched_mass), Ball::exact(lp.mass(k).value));
         let (ya, yb) = (Ball::rounded(lp.edge(i, k).y), Ball::rounded(lp.edge(j, k).y) * rho);
-        rho * numerator.over_quadratic(
+        rho * log_sum.over_quadratic(
             lb * ma - la * mb,
             lb * ya - la * yb + (lk * (ma - mb)).times(0.5),
             mk * (lb - la) + (lk * (ya - yb)).times(2.0),
@@ -197,9 +197,9 @@ pub(super) fn from_tangent<T: Number>(
         let (mut zero, mut winding) = ([Ball::ZERO; 3], T::Lanes::ZEROS);
         for [k, i, j] in ROTATIONS {
             let (li, lj) = (l[i].or_infinitesimal(), l[j].or_infinitesimal());
-            let mut numerator = Numerator::new(lp.fork);
-            numerator.quadratic(1.0, lp.mass(v[i]), &lp.edge(v[i], v[j]).q, lp.mass(v[j]));
-            numerator.linear(-2.0, &li, &lj);
+            let mut log_sum = LogSum::new(lp.fork);
+            log_sum.quadratic(1.0, lp.mass(v[i]), &lp.edge(v[i], v[j]).q, lp.mass(v[j]));
+            log_sum.linear(-2.0, &li, &lj);
             let mut inverse = tangent[i].over(&tangent[j]);
             // The exact cross product says which way round zero M goes from corner i to corner j.
             let (from, to) = (tangent[i].value, tangent[j].value);
@@ -211,9 +211,9 @@ pub(super) fn from_tangent<T: Number>(
             inverse.ln.im = inverse.ln.im - T::pi().scaled(turn * 2.0);
             let lost = from.re.size() * to.im.size() * (<T::Exact>::EPS / T::EPS);
             (zero[k], winding) = (Ball::after(Cx::real(cross.abs()), lost), winding + turn);
-            sum.pole(1.0, &numerator, &li.over(&lj));
-            sum.pole(-1.0, &numerator, &inverse);
-            sum.doubt_limit(&numerator, m[j], m[i], m[i] + m[j]);
+            sum.pole(1.0, &log_sum, &li.over(&lj));
+            sum.pole(-1.0, &log_sum, &inverse);
+            sum.count_end_error(&log_sum, m[j], m[i], m[i] + m[j]);
         }
         if !winding.is_zero().all() {
             let c = logarithm_at(lp, v, l, &zero, &kappa);
@@ -238,12 +238,13 @@ fn logarithm_at<T: Number>(
         let form = Ball::from(l[0]) * x[0] + Ball::from(l[1]) * x[1] + Ball::from(l[2]) * x[2];
         let ratio = -determinant(lp, v, v) * (kappa * kappa).recip();
         let is_known = !(ratio.value.is_zero() | form.value.is_zero())
-            & divisor_doubt::<T>(form.doubt() + ratio.doubt()).is_bounded();
+            & divisor_error::<T>(form.relative_error() + ratio.relative_error()).is_bounded();
         let mut logs = [ratio.value, form.value];
         T::ln_each(&mut logs);
         // The argument of F lies between -π and 0.
         let turns = (logs[0].im.to_f64() + logs[1].im.to_f64() * 2.0 + FRAC_PI_2).nearest(1.0 / TAU);
-        let ln = Ball::after(Cx::new(logs[0].re, logs[0].im - T::pi().by(turns * 2.0)), ratio.doubt());
+        let ln =
+            Ball::after(Cx::new(logs[0].re, logs[0].im - T::pi().by(turns * 2.0)), ratio.relative_error());
         is_known.select(ln, Ball::unknown())
     })
 }

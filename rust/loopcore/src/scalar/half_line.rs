@@ -14,7 +14,7 @@ use crate::kinematics::Logged;
 use crate::number::{Cx, Dilog, DilogSum, Fork, Lanes, Mask, MaskOf, Number, fast};
 
 /// `N(y)`: a sum of logarithms of polynomials that stay in the lower half-plane.
-pub(super) struct Numerator<'a, T: Number> {
+pub(super) struct LogSum<'a, T: Number> {
     fork: &'a Fork,
     constant: Ball<T>,
     roots: ArrayVec<(Logged<T>, f64), 8>,
@@ -24,7 +24,7 @@ pub(super) struct Numerator<'a, T: Number> {
     degree: f64,
 }
 
-impl<'a, T: Number> Numerator<'a, T> {
+impl<'a, T: Number> LogSum<'a, T> {
     #[inline(always)]
     pub fn new(fork: &'a Fork) -> Self {
         Self { fork, constant: Ball::ZERO, roots: ArrayVec::new(), at_zero: 0.0, degree: 0.0 }
@@ -34,7 +34,7 @@ impl<'a, T: Number> Numerator<'a, T> {
     #[inline(always)]
     pub fn constant(&mut self, weight: f64, x: &Logged<T>) {
         self.constant.value += x.ln.times(weight);
-        self.constant.radius += x.doubt * weight.abs();
+        self.constant.error += x.relative_error * weight.abs();
     }
 
     /// Adds `weight · ln(y + b/a)`.
@@ -79,7 +79,7 @@ impl<'a, T: Number> Numerator<'a, T> {
     #[inline(always)]
     fn choose_side(&self, inverse: &mut Logged<T>, is_rising: MaskOf<T>) {
         let Cx { re, im } = inverse.value;
-        let blur = (inverse.doubt + 1.0) * (4.0 * T::EPS);
+        let blur = (inverse.relative_error + 1.0) * (4.0 * T::EPS);
         let is_on_path = re.is_negative() & !(blur * inverse.value.size()).below(im.size());
         if !is_on_path.any() {
             return;
@@ -88,7 +88,7 @@ impl<'a, T: Number> Numerator<'a, T> {
         for (r, weight) in &self.roots {
             // A polynomial whose zero is as close as that counts half: the others decide.
             let beyond = (r.value.re * re - T::ONE).to_f64();
-            let is_close = !(blur + r.doubt * (4.0 * T::EPS)).below(beyond.magnitude());
+            let is_close = !(blur + r.relative_error * (4.0 * T::EPS)).below(beyond.magnitude());
             let share =
                 is_close.select(Lanes::of(0.5), beyond.is_positive().select(T::Lanes::ONES, Lanes::ZEROS));
             phase += r.ln.im.to_f64() * share * *weight;
@@ -96,8 +96,8 @@ impl<'a, T: Number> Numerator<'a, T> {
         }
         let angle = inverse.ln.im.abs().flipped(!(phase.is_negative() ^ is_rising));
         inverse.ln.im = is_on_path.select(angle, inverse.ln.im);
-        inverse.doubt =
-            (is_on_path & undecided.is_above(3.0)).select(Lanes::of(f64::INFINITY), inverse.doubt);
+        inverse.relative_error =
+            (is_on_path & undecided.is_above(3.0)).select(Lanes::of(f64::INFINITY), inverse.relative_error);
     }
 
     /// Whether `N` tends to zero, rather than to infinity or `±2πi`, at the end that is given.
@@ -138,7 +138,7 @@ impl<'a, T: Number> Numerator<'a, T> {
             let mut sum = Terms::new();
             sum.pole(1.0, self, &near);
             sum.pole(-1.0, self, &far);
-            sum.doubt_limit(self, c, a, large);
+            sum.count_end_error(self, c, a, large);
             sum.total() * root.recip().times(0.5)
         })
     }
@@ -160,13 +160,13 @@ impl<T: Number> Terms<T> {
     #[inline(always)]
     pub fn add(&mut self, x: Ball<T>) {
         self.elementary += x.value;
-        self.variance += x.radius * x.radius;
+        self.variance += x.error * x.error;
     }
 
     #[inline(always)]
     pub fn add_where(&mut self, wanted: MaskOf<T>, x: Ball<T>) {
         self.elementary = wanted.select(self.elementary + x.value, self.elementary);
-        self.variance += wanted.select(x.radius * x.radius, Lanes::ZEROS);
+        self.variance += wanted.select(x.error * x.error, Lanes::ZEROS);
     }
 
     /// Adds `weight · 𝓛(ln t)`.
@@ -179,7 +179,8 @@ impl<T: Number> Terms<T> {
         if is_elementary.any() {
             self.limit(weight, &t, is_tiny, is_huge);
         }
-        let term = Dilog { t: t.value, z: t.ln, weight: Lanes::of(weight), doubt: t.doubt + 1.0 };
+        let term =
+            Dilog { t: t.value, z: t.ln, weight: Lanes::of(weight), relative_error: t.relative_error + 1.0 };
         self.dilogs.add(!is_elementary, &term);
     }
 
@@ -198,12 +199,12 @@ impl<T: Number> Terms<T> {
 
     /// Adds `weight · Φ(b)`, given `1/b`.
     #[inline(always)]
-    pub fn pole(&mut self, weight: f64, numerator: &Numerator<T>, inverse: &Logged<T>) {
+    pub fn pole(&mut self, weight: f64, log_sum: &LogSum<T>, inverse: &Logged<T>) {
         fast!(T, {
-            let Numerator { constant, ref roots, at_zero, degree, .. } = *numerator;
+            let LogSum { constant, ref roots, at_zero, degree, .. } = *log_sum;
             let half = inverse.ln.times(0.5 * degree);
-            let slope = (constant.value - half - half).size() * inverse.doubt;
-            let inherited = slope + (constant.radius + half.size() * 0.5) * inverse.ln.size();
+            let slope = (constant.value - half - half).size() * inverse.relative_error;
+            let inherited = slope + (constant.error + half.size() * 0.5) * inverse.ln.size();
             self.add(Ball::after((constant.value - half) * inverse.ln, inherited).times(weight));
             if at_zero != 0.0 {
                 self.add(Ball::zeta2(-weight * at_zero));
@@ -217,15 +218,15 @@ impl<T: Number> Terms<T> {
     /// A pole at `near/other` or `other/far` is taken to be at an end of the range if `near` or
     /// `far` is zero. If that zero comes from a cancellation, this counts how far off it may be.
     #[inline(always)]
-    pub fn doubt_limit(&mut self, numerator: &Numerator<T>, near: Ball<T>, far: Ball<T>, other: Ball<T>) {
+    pub fn count_end_error(&mut self, log_sum: &LogSum<T>, near: Ball<T>, far: Ball<T>, other: Ball<T>) {
         for (end, is_near) in [(near, true), (far, false)] {
             if end.value.is_zero().any() {
                 // The terms t ln t, at a t of the order of a rounding.
                 let mut roots = T::Lanes::ZEROS;
-                for (r, _) in &numerator.roots {
+                for (r, _) in &log_sum.roots {
                     roots += if is_near { T::Lanes::ONES / r.value.size() } else { r.value.size() };
                 }
-                let error = roots * end.radius / other.value.size() * (0.25 * T::BITS as f64);
+                let error = roots * end.error / other.value.size() * (0.25 * T::BITS as f64);
                 self.variance += end.value.is_zero().select(error * error, Lanes::ZEROS);
             }
         }
@@ -233,9 +234,9 @@ impl<T: Number> Terms<T> {
 
     /// Adds `weight · (Φ(1) - Φ(b/a))`, which is `weight · (b - a) ∫ dy N / ((y + 1)(a y + b))`.
     #[inline(always)]
-    pub fn against_unit_pole(&mut self, weight: f64, numerator: &Numerator<T>, a: &Logged<T>, b: &Logged<T>) {
-        self.pole(weight, numerator, &Logged::ONE);
-        self.pole(-weight, numerator, &a.or_infinitesimal().over(&b.or_infinitesimal()));
+    pub fn against_unit_pole(&mut self, weight: f64, log_sum: &LogSum<T>, a: &Logged<T>, b: &Logged<T>) {
+        self.pole(weight, log_sum, &Logged::ONE);
+        self.pole(-weight, log_sum, &a.or_infinitesimal().over(&b.or_infinitesimal()));
     }
 
     #[inline(always)]

@@ -5,18 +5,18 @@ use std::collections::HashMap;
 use arrayvec::ArrayVec;
 
 use super::tasks::{Child, MAX_TABLE_POINTS, Piece, Root, Schedule, Slots, Task, TaskId};
-use crate::error::Noise;
+use crate::error::Samples;
 use crate::kinematics::{MAX_POINTS, pairs};
 use crate::reduction::{pentagon, uv};
 use crate::scalar::ENDS;
-use crate::table::{Extent, Layout, entry_count};
+use crate::table::{Extent, TableLayout, entry_count};
 use crate::tensor::component_count;
 
 /// The most memory for the tables of one event. Further integrals start a schedule of their own.
 const MAX_BYTES: usize = 6 << 20;
 
 /// One integral, by the slots of an event that hold its numbers.
-pub(crate) struct Request<'a> {
+pub(crate) struct SlotIntegral<'a> {
     /// The caller's number for it.
     pub index: usize,
     /// In the public order.
@@ -27,7 +27,7 @@ pub(crate) struct Request<'a> {
     pub offsets: Option<&'a [(usize, f64)]>,
 }
 
-impl Request<'_> {
+impl SlotIntegral<'_> {
     /// Beyond this rank, Passarino-Veltman reduction rarely keeps enough digits.
     pub const MAX_RANK: usize = 8;
 
@@ -46,7 +46,7 @@ impl Request<'_> {
 }
 
 type TaskSlots = Slots<MAX_TABLE_POINTS>;
-type Lines = [u8; MAX_TABLE_POINTS];
+type TaskLines = [u8; MAX_TABLE_POINTS];
 
 impl<const N: usize> Slots<N> {
     /// The loop of some propagators, in their order.
@@ -73,7 +73,7 @@ pub(crate) struct Builder {
 
 impl Builder {
     /// Returns the number of its schedule and of its root there, if one takes it.
-    pub fn add(&mut self, request: &Request) -> Option<(u32, u32)> {
+    pub fn add(&mut self, request: &SlotIntegral) -> Option<(u32, u32)> {
         if !request.is_ordinary() {
             self.unscheduled.push(request.index);
             return None;
@@ -98,13 +98,13 @@ impl Builder {
 struct Draft {
     schedule: Schedule,
     /// A task by its slots in the sorted order, and for each place in that order the task's propagator.
-    sorted: HashMap<TaskSlots, (TaskId, Lines)>,
+    sorted: HashMap<TaskSlots, (TaskId, TaskLines)>,
     /// A task by its slots in its own order.
     oriented: HashMap<TaskSlots, TaskId>,
 }
 
 impl Draft {
-    fn add(&mut self, request: &Request) {
+    fn add(&mut self, request: &SlotIntegral) {
         let (n, rank) = (request.masses.len(), request.rank);
         let mut slots = Slots { points: n, masses: [0; MAX_POINTS], invariants: [[0; _]; _] };
         slots.masses.iter_mut().zip(request.masses).for_each(|(slot, &mass)| *slot = mass as u16);
@@ -138,15 +138,20 @@ impl Draft {
     }
 
     /// The task for some propagators of a loop, and for each of its own which of those it is.
-    fn find<const N: usize>(&mut self, slots: &Slots<N>, given: &[u8], keeps_order: bool) -> (TaskId, Lines) {
+    fn find<const N: usize>(
+        &mut self,
+        slots: &Slots<N>,
+        given: &[u8],
+        keeps_order: bool,
+    ) -> (TaskId, TaskLines) {
         let (own, n) = (slots.of(given), given.len());
-        let mut lines: Lines = [0; _];
+        let mut lines: TaskLines = [0; _];
         lines[..n].copy_from_slice(given);
         if let Some(&task) = self.oriented.get(&own) {
             return (task, lines);
         }
         // An order that does not depend on the given one. A tie can only hide that two loops are equal.
-        let mut order: Lines = std::array::from_fn(|i| i as u8);
+        let mut order: TaskLines = std::array::from_fn(|i| i as u8);
         order[..n].sort_by_cached_key(|&i| {
             let (i, mut neighbours) = (usize::from(i), [(0, 0); MAX_TABLE_POINTS]);
             (0..n).filter(|&j| j != i).for_each(|j| neighbours[j] = (own.invariants[i][j], own.masses[j]));
@@ -184,7 +189,7 @@ impl Draft {
         }
         let (slots, n, before) = (task.slots, task.slots.points, task.extent);
         task.extent = Some(extent);
-        let len = |extent| Layout::of(n).len(extent);
+        let len = |extent| TableLayout::of(n).len(extent);
         self.schedule.records += len(extent) - before.map_or(0, len);
         let Some(below) = extent_below(n, extent) else { return };
         let mut children = ArrayVec::new();
@@ -203,8 +208,8 @@ impl Draft {
         let mut schedule = self.schedule;
         for task in &mut schedule.tasks {
             let (Some(extent), n) = (task.extent, task.slots.points) else { continue };
-            task.len = Layout::of(n - 1 + usize::from(task.is_symmetric)).len(extent) as u16;
-            schedule.longest = schedule.longest.max(2 * Layout::of(n).len(extent));
+            task.len = TableLayout::of(n - 1 + usize::from(task.is_symmetric)).len(extent) as u16;
+            schedule.longest = schedule.longest.max(2 * TableLayout::of(n).len(extent));
             schedule.has_tables = true;
         }
         let mut edges = HashMap::new();
@@ -268,15 +273,15 @@ pub(super) fn extent_below(n: usize, extent: Extent) -> Option<Extent> {
 /// Where the entries of `T⁽ᵏ⁾` are in a stored table, whose propagators are the parent's `lines`.
 /// `T⁽⁰⁾` is in the momenta of the parent.
 fn places(lines: &[u8], k: usize, extent: Extent, stored: Extent) -> Vec<u16> {
-    let (symmetric, plain) = (Layout::of(lines.len()), Layout::of(lines.len() - 1));
+    let (symmetric, plain) = (TableLayout::of(lines.len()), TableLayout::of(lines.len() - 1));
     let wanted = if k == 0 { symmetric } else { plain };
     let mut next = plain.len(stored) as u16;
     let stored_places = Vec::from_iter(symmetric.indices[..symmetric.len(extent)].iter().map(|index| {
         next += u16::from(index.a[0] > 0);
-        if index.a[0] > 0 { next - 1 } else { index.trade[0] }
+        if index.a[0] > 0 { next - 1 } else { index.contracted[0] }
     }));
     let place = |index: &crate::table::Index| {
-        let mut place = (0..index.n).fold(0, |place, _| usize::from(symmetric.indices[place].pair));
+        let mut place = (0..index.n).fold(0, |place, _| usize::from(symmetric.indices[place].metric_up));
         for (i, line) in lines.iter().map(|&line| usize::from(line)).enumerate().filter(|&(_, line)| line > 0)
         {
             for _ in 0..index.a[line - 1 - usize::from(k > 0 && line > k)] {
@@ -290,7 +295,7 @@ fn places(lines: &[u8], k: usize, extent: Extent, stored: Extent) -> Vec<u16> {
 
 /// Two unit complex numbers. Their angles step by the inverse powers of the plastic number, which
 /// keeps those of any few tasks far apart.
-fn phases(task: TaskId) -> Noise<f64> {
+fn phases(task: TaskId) -> Samples<f64> {
     let unit = |step: f64| {
         // Rational, so that it is the same on every system.
         let turn = (f64::from(task) * step).fract();

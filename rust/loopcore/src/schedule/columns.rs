@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::events::Events;
+use super::events::EventStore;
 use super::queue::Job;
 use super::records::{Record, Tier};
 use super::tasks::{MAX_TABLE_POINTS, Schedule};
@@ -45,7 +45,7 @@ impl Columns {
     #[inline(never)]
     pub fn fill<const N: usize>(
         &mut self,
-        events: &Events,
+        events: &EventStore,
         schedule: &Schedule,
         jobs: &[Job],
         is_wide: bool,

@@ -1,7 +1,7 @@
 //! Takes events through a schedule: in double precision, then in double-double where that falls short.
 
 use super::columns::Columns;
-use super::events::{Event, Events, Loaded, Numbers};
+use super::events::{Event, EventStore, Loaded, Numbers};
 use super::lockstep::{Loops, Remarks};
 use super::machine::{Machine, Stage, machines};
 use super::queue::{Job, Queue};
@@ -83,7 +83,7 @@ impl Evaluator {
     pub const KEPT_BYTES: usize = 16 << 20;
 
     pub fn new() -> Box<Self> {
-        let (events, states, records) = (Events::default(), States::default(), Records::default());
+        let (events, states, records) = (EventStore::default(), States::default(), Records::default());
         let machines = machines();
         Box::new(Self {
             store: Store { events, states, records, edges: Vec::new(), columns: Columns::EMPTY },

@@ -58,7 +58,7 @@ struct Counts {
 }
 
 #[derive(Default)]
-pub(super) struct Events {
+pub(super) struct EventStore {
     pub list: Vec<Loaded>,
     counts: Counts,
     /// With the infinitesimal ones set to zero.
@@ -71,7 +71,7 @@ pub(super) struct Events {
     momenta: Vec<Momentum>,
 }
 
-impl Events {
+impl EventStore {
     /// Forgets all events, and makes room for `capacity` with as many numbers as `like`.
     pub fn clear(&mut self, capacity: usize, like: &Numbers, has_small_masses: bool) {
         let counts = Counts {
@@ -167,7 +167,7 @@ impl Events {
 
 #[derive(Clone, Copy)]
 pub(super) struct View<'a, const N: usize> {
-    events: &'a Events,
+    events: &'a EventStore,
     first: usize,
     first_mass: usize,
     slots: &'a Slots<N>,

@@ -8,16 +8,16 @@ use super::queue::Job;
 use super::records::{Double, Places, Records, Tier};
 use super::store::Store;
 use super::tasks::{MAX_TABLE_POINTS, Schedule};
-use crate::error::{Ball, Entry, Noise};
+use crate::error::{Ball, Entry, Samples};
 use crate::kinematics::{CayleyInverse, Edge, Gram, Products, ROUNDED_INPUT, Scales};
 use crate::number::{Cx, Fork, Lanes, MAX_LANES, Mask, Number, fast};
 use crate::reduction::bubble::{self, Bubble};
 use crate::reduction::{hexagon, pentagon, pv, uv};
 use crate::scalar::{self};
-use crate::table::{Extent, Layout, Table, Tables, relabel};
+use crate::table::{Extent, Table, TableLayout, Tables, relabel};
 
 /// The jobs of one vector.
-pub(super) struct Vector<'a> {
+pub(super) struct JobVector<'a> {
     pub store: &'a mut Store,
     pub schedule: &'a Schedule,
     /// Those that count, and one for each lane.
@@ -25,7 +25,7 @@ pub(super) struct Vector<'a> {
     lanes: [Job; MAX_LANES],
 }
 
-impl<'a> Vector<'a> {
+impl<'a> JobVector<'a> {
     #[inline(always)]
     pub fn new(store: &'a mut Store, schedule: &'a Schedule, jobs: &'a [Job]) -> Self {
         Self { store, schedule, jobs, lanes: std::array::from_fn(|lane| jobs[lane.min(jobs.len() - 1)]) }
@@ -48,7 +48,7 @@ impl<'a> Vector<'a> {
     }
 
     #[inline(always)]
-    fn phases<L: Lanes>(&self) -> Noise<L> {
+    fn phases<L: Lanes>(&self) -> Samples<L> {
         let mut columns = [[0.0; MAX_LANES]; 4];
         for lane in 0..L::COUNT {
             let phases = self.schedule.task(self.lanes[lane].task()).phases;
@@ -82,7 +82,7 @@ impl<'a> Vector<'a> {
                 let mut narrow = [Ball::ZERO; 3];
                 for k in 0..3 {
                     narrow[k] =
-                        Ball::after(scalar[k].value.to_f64(), scalar[k].radius * (<P::On<L>>::EPS / L::EPS));
+                        Ball::after(scalar[k].value.to_f64(), scalar[k].error * (<P::On<L>>::EPS / L::EPS));
                 }
                 records.set_scalar::<Double, L>(&rounded, &narrow);
             }
@@ -103,7 +103,7 @@ impl<'a> Vector<'a> {
                 small = Edge::with_masses(lp.small_invariant(0, 1), masses[0], masses[1]);
                 regulated = Bubble { masses: small.1.each_ref(), edge: &small.0 };
             }
-            let (layout, has_ir) = (Layout::of(1), fork.takes(regulated.is_scaleless()));
+            let (layout, has_ir) = (TableLayout::of(1), fork.takes(regulated.is_scaleless()));
             tables.clear();
             let table = allocate(tables, layout.len(self.extent()), self.extent(), has_ir, true);
             bubble::fill(hard, regulated, &mut tables.step(layout, table, &[]), &fork);
@@ -123,7 +123,7 @@ impl<'a> Vector<'a> {
         self.fill_columns::<P, L, N>();
         let (sources, has_ir) = self.gather::<P, L>(tables, N);
         fast!(L, {
-            let (layout, extent) = (Layout::of(D), self.extent());
+            let (layout, extent) = (TableLayout::of(D), self.extent());
             let mut places = Records::nowhere();
             for lane in 0..L::COUNT {
                 places[lane] = self.store.states.of(self.lanes[lane]).scalar[P::INDEX] as usize;
@@ -139,7 +139,7 @@ impl<'a> Vector<'a> {
     pub fn pentagons<L: Lanes>(&mut self, tables: &mut Tables<L>) {
         self.fill_columns_wide::<L, 5>();
         let (sources, has_ir) = self.gather::<Double, L>(tables, 5);
-        let (layout, extent) = (Layout::of(4), self.extent());
+        let (layout, extent) = (TableLayout::of(4), self.extent());
         // The rational terms need the pole one rank further.
         let further = Extent::with_next_metric(extent.full());
         let has_uv = uv::is_present(4, further);
@@ -164,14 +164,14 @@ impl<'a> Vector<'a> {
     pub fn hexagons<L: Lanes>(&mut self, tables: &mut Tables<L>) {
         self.fill_columns_wide::<L, 6>();
         let (sources, has_ir) = self.gather::<Double, L>(tables, 6);
-        let (layout, extent) = (Layout::of(5), self.extent());
+        let (layout, extent) = (TableLayout::of(5), self.extent());
         let table = allocate(tables, layout.len(extent), extent, has_ir, uv::is_present(5, extent));
         let mut inverse = self.inverse::<L, 5>(tables, table, extent);
         fast!(L, {
             // What invariants that are not four-dimensional do to the error is left to the adaptive engine.
             let corner = &mut inverse.entries[0][0];
             let is_defective = (inverse.corner_sensitivity * ROUNDED_INPUT).below(corner.value.size());
-            corner.size = is_defective.select(L::of(f64::NAN), corner.size);
+            corner.error = is_defective.select(L::of(f64::NAN), corner.error);
         });
         hexagon::reduce(&inverse, [1, 2, 3, 4, 5], tables.step(layout, table, &sources));
         self.publish::<Double, L>(tables, table, 6, 0);
@@ -194,7 +194,12 @@ impl<'a> Vector<'a> {
             let others = std::array::from_fn::<_, D, _>(|k| k + 1);
             if table.has_uv() {
                 let products = Products::new(self.store.columns.view::<Double, L>(), others);
-                uv::fill(&products, uv_extent, tables.step(Layout::of(D), table, &[]).uv, table.uv_salt());
+                uv::fill(
+                    &products,
+                    uv_extent,
+                    tables.step(TableLayout::of(D), table, &[]).uv,
+                    table.uv_salt(),
+                );
             }
             CayleyInverse::rounded(&Products::new(
                 self.store.columns.view::<super::records::DoubleDouble, L>(),
@@ -236,7 +241,7 @@ impl<'a> Vector<'a> {
             let [a, b, c, d] = self.phases::<L>();
             let (backwards, records) = ([a, -b, c, -d], &self.store.records);
             for k in 0..n {
-                let layout = Layout::of(if k == 0 { n - 1 } else { n - 2 });
+                let layout = TableLayout::of(if k == 0 { n - 1 } else { n - 2 });
                 let len = layout.len(below);
                 sources[k] = allocate(tables, len, below, any_ir, false);
                 let mut step = tables.step(layout, sources[k], &[]);
@@ -269,7 +274,8 @@ impl<'a> Vector<'a> {
         strays: u32,
     ) {
         fast!(L, {
-            let (layout, symmetric_layout, extent) = (Layout::of(n - 1), Layout::of(n), table.extent());
+            let (layout, symmetric_layout, extent) =
+                (TableLayout::of(n - 1), TableLayout::of(n), table.extent());
             let (len, symmetric_len) = (layout.len(extent), symmetric_layout.len(extent));
             let (mut own, mut rounded, mut is_measured) = (Targets::NONE, Targets::NONE, false);
             for (lane, &job) in self.jobs.iter().enumerate().filter(|(lane, _)| strays >> lane & 1 == 0) {

@@ -9,9 +9,9 @@ use num_complex::Complex64;
 use super::Goal;
 use super::queue::{Job, Queue, Run};
 use super::records::Record;
-use super::small_loop::{self, Room};
+use super::small_loop::{self, LoopScratch};
 use super::staged::Staged;
-use crate::api::{Block, Buffers, Layout};
+use crate::api::{Buffers, Layout, RowBlock};
 use crate::kinematics::{Span, Unit, pair};
 use crate::number::{Cx, Fork, Lanes, Mask, Number, TwoWords, fast};
 use crate::output::Frame;
@@ -21,9 +21,9 @@ use crate::output::Frame;
 pub(crate) struct Loops<'a> {
     pub layout: &'a Layout,
     pub count: usize,
-    pub invariants: Block<'a, f64>,
-    pub masses2: Block<'a, Complex64>,
-    pub mu2: Block<'a, f64>,
+    pub invariants: RowBlock<'a, f64>,
+    pub masses2: RowBlock<'a, Complex64>,
+    pub mu2: RowBlock<'a, f64>,
     /// An invariant that differs from `m_i² + m_j²`, but by less than this part of the largest
     /// number of its point, makes the point a suspect.
     pub closeness: f64,
@@ -44,7 +44,7 @@ impl Loops<'_> {
     pub fn are_small(layout: &Layout) -> bool {
         layout.quantity() == crate::Quantity::Coefficients
             && (2..=4).contains(&layout.propagators())
-            && layout.rank() <= super::Request::MAX_RANK
+            && layout.rank() <= super::SlotIntegral::MAX_RANK
     }
 
     /// How many points to take together. More fill the lanes better, and need no memory while they
@@ -56,14 +56,14 @@ impl Loops<'_> {
 
 /// The workspace for one width of vector.
 pub(super) struct Lockstep<L: Lanes> {
-    double: Room<L>,
-    wide: Room<TwoWords<L>>,
+    double: LoopScratch<L>,
+    wide: LoopScratch<TwoWords<L>>,
     staged: Staged<L>,
 }
 
 impl<L: Lanes> Lockstep<L> {
     pub fn new() -> Self {
-        Self { double: Room::new(), wide: Room::new(), staged: Staged::new() }
+        Self { double: LoopScratch::new(), wide: LoopScratch::new(), staged: Staged::new() }
     }
 
     /// Hands rows to `run` in vectors of one kind.
@@ -72,9 +72,9 @@ impl<L: Lanes> Lockstep<L> {
             let kinds = fast!(
                 L,
                 match loops.layout.propagators() {
-                    2 => Input::<L>::new::<2, 1>(loops, rows).kind::<2, 1>(),
-                    3 => Input::<L>::new::<3, 3>(loops, rows).kind::<3, 3>(),
-                    _ => Input::<L>::new::<4, 6>(loops, rows).kind::<4, 6>(),
+                    2 => RowVector::<L>::new::<2, 1>(loops, rows).kind::<2, 1>(),
+                    3 => RowVector::<L>::new::<3, 3>(loops, rows).kind::<3, 3>(),
+                    _ => RowVector::<L>::new::<4, 6>(loops, rows).kind::<4, 6>(),
                 }
                 .to_array()
             );
@@ -99,15 +99,15 @@ impl<L: Lanes> Lockstep<L> {
             let mut input;
             let (frame, is_native, is_suspect) = match layout.propagators() {
                 2 => {
-                    input = Input::<L>::new::<2, 1>(loops, jobs);
+                    input = RowVector::<L>::new::<2, 1>(loops, jobs);
                     input.reduce::<2, 1>(loops.closeness)
                 }
                 3 => {
-                    input = Input::new::<3, 3>(loops, jobs);
+                    input = RowVector::new::<3, 3>(loops, jobs);
                     input.reduce::<3, 3>(loops.closeness)
                 }
                 _ => {
-                    input = Input::new::<4, 6>(loops, jobs);
+                    input = RowVector::new::<4, 6>(loops, jobs);
                     input.reduce::<4, 6>(loops.closeness)
                 }
             };
@@ -135,13 +135,13 @@ impl<L: Lanes> Lockstep<L> {
 }
 
 /// The numbers of a vector of rows. Spare lanes repeat the last row.
-struct Input<L: Lanes> {
+struct RowVector<L: Lanes> {
     masses: [Cx<L>; 4],
     invariants: [L; 6],
     mu2: L,
 }
 
-impl<L: Lanes> Input<L> {
+impl<L: Lanes> RowVector<L> {
     #[inline(always)]
     fn new<const N: usize, const E: usize>(loops: &Loops, jobs: &[Job]) -> Self {
         let row = |lane: usize| jobs[lane.min(jobs.len() - 1)].event();

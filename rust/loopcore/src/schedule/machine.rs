@@ -1,7 +1,7 @@
 //! The kernels for one width of vector, behind an interface that does not know it.
 
 use super::Goal;
-use super::kernels::Vector;
+use super::kernels::JobVector;
 use super::lockstep::{Lockstep, Loops, Remarks};
 use super::queue::{Job, Queue, Run};
 use super::records::{Double, DoubleDouble};
@@ -74,7 +74,7 @@ impl<L: Lanes> Machine for On<L> {
     }
 
     fn evaluate(&mut self, stage: Stage, store: &mut Store, schedule: &Schedule, jobs: &[Job]) -> u32 {
-        let mut vector = Vector::new(store, schedule, jobs);
+        let mut vector = JobVector::new(store, schedule, jobs);
         match (stage.points, stage.is_scalar, stage.is_wide) {
             (2, _, false) => return vector.bubbles::<Double, L>(&mut self.double),
             (2, _, true) => return vector.bubbles::<DoubleDouble, L>(&mut self.wide),

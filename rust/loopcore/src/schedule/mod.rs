@@ -22,7 +22,7 @@ mod store;
 mod tasks;
 mod tensors;
 
-pub(crate) use builder::{Builder, Request};
+pub(crate) use builder::{Builder, SlotIntegral};
 pub(crate) use evaluator::{Evaluator, Goal};
 pub(crate) use events::{Event, Numbers};
 pub(crate) use lockstep::{Loops, Remarks};

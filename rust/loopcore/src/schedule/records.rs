@@ -19,8 +19,8 @@ impl Record {
     /// A scalar integral as an entry, and its double pole in the place of a single one.
     #[inline(always)]
     pub fn of_scalar(&self) -> [Self; 2] {
-        let [re, im, single_re, single_im, double_re, double_im, radius, _] = self.0;
-        let [a, b, c, d] = PHASES[0].map(|phase| phase * radius);
+        let [re, im, single_re, single_im, double_re, double_im, error, _] = self.0;
+        let [a, b, c, d] = PHASES[0].map(|phase| phase * error);
         [
             Self([re, im, single_re, single_im, a, b, c, d]),
             Self([0.0, 0.0, double_re, double_im, 0.0, 0.0, 0.0, 0.0]),
@@ -61,9 +61,9 @@ impl Record {
 
 /// A record in registers. Tensors are linear in all its numbers alike, so these are its lanes.
 #[derive(Clone, Copy)]
-pub(super) struct Line<L: Lanes>(L::Line);
+pub(super) struct RecordVector<L: Lanes>(L::Line);
 
-impl<L: Lanes> Line<L> {
+impl<L: Lanes> RecordVector<L> {
     /// The product with `i`.
     #[inline(always)]
     pub fn turned(mut self) -> Self {
@@ -77,7 +77,7 @@ impl<L: Lanes> Line<L> {
 
     /// An entry in the place of the pole.
     #[inline(always)]
-    pub fn pole(Entry { value, noise: [a, b, c, d] }: Entry<f64>) -> Self {
+    pub fn pole(Entry { value, samples: [a, b, c, d] }: Entry<f64>) -> Self {
         Self::load(&Record([0.0, 0.0, value.re, value.im, a, b, c, d]))
     }
 
@@ -108,7 +108,7 @@ impl<L: Lanes> Line<L> {
     }
 }
 
-impl<L: Lanes> Linear<f64> for Line<L> {
+impl<L: Lanes> Linear<f64> for RecordVector<L> {
     type Stored = Record;
     const IS_CHEAP: bool = L::COUNT > 1;
     const ZERO: Self = Self(L::EMPTY_LINE);
@@ -297,7 +297,7 @@ impl Records {
     ) -> WithPole<P::On<L>> {
         let [value, pole, first, second] = self.load::<P, L>(starts, entry);
         let (first, second) = (first.to_f64(), second.to_f64());
-        (Entry { value, noise: [first.re, first.im, second.re, second.im] }, pole)
+        (Entry { value, samples: [first.re, first.im, second.re, second.im] }, pole)
     }
 
     #[inline(always)]
@@ -305,7 +305,7 @@ impl Records {
         &mut self,
         starts: &Places,
         entry: usize,
-        Entry { value, noise: [a, b, c, d] }: Entry<P::On<L>>,
+        Entry { value, samples: [a, b, c, d] }: Entry<P::On<L>>,
         pole: Cx<P::On<L>>,
     ) {
         let samples =
@@ -316,13 +316,13 @@ impl Records {
     /// The errors of the poles are part of that of the finite part.
     #[inline(always)]
     pub fn scalar<P: Tier, L: Lanes>(&self, starts: &Places) -> Laurent<P::On<L>> {
-        let [value, single, double, radius] = self.load::<P, L>(starts, |_| 0);
-        [Ball { value, radius: radius.re.to_f64() }, Ball::exact(single), Ball::exact(double)]
+        let [value, single, double, error] = self.load::<P, L>(starts, |_| 0);
+        [Ball { value, error: error.re.to_f64() }, Ball::exact(single), Ball::exact(double)]
     }
 
     #[inline(always)]
     pub fn set_scalar<P: Tier, L: Lanes>(&mut self, starts: &Places, [a, b, c]: &Laurent<P::On<L>>) {
-        let radius = Cx::real(Number::widen(a.radius + b.radius + c.radius));
-        self.store::<P, L>(starts, 0, [a.value, b.value, c.value, radius]);
+        let error = Cx::real(Number::widen(a.error + b.error + c.error));
+        self.store::<P, L>(starts, 0, [a.value, b.value, c.value, error]);
     }
 }

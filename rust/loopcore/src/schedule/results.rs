@@ -6,28 +6,28 @@ use num_complex::Complex64;
 
 use super::Goal;
 use super::queue::Job;
-use super::records::{Line, Record};
+use super::records::{Record, RecordVector};
 use super::store::Store;
 use super::tasks::{Root, Schedule};
-use super::tensors::{self, TensorRoom};
+use super::tensors::{self, TensorScratch};
 use crate::api::{Buffers, Origin};
-use crate::error::Gauge;
+use crate::error::BlockNorm;
 use crate::evaluate::{Method, Precision};
 use crate::kinematics::MAX_POINTS;
 use crate::lazy::Lazy;
 use crate::memory;
 use crate::number::{Fork, Lanes, MAX_LANES, Mask, Number, fast, prefetch};
-use crate::output::{Block, Form, Output, block_error};
+use crate::output::{Form, Output, OutputBlock, block_error};
 use crate::reduction::double_pole;
 use crate::tensor::{Linear, component_count};
 
 /// The ranks of a result, and its blocks.
-const RANKS: usize = super::Request::MAX_RANK + 1;
+const RANKS: usize = super::SlotIntegral::MAX_RANK + 1;
 const BLOCKS: usize = (RANKS + 1).pow(2).div_ceil(4).next_multiple_of(MAX_LANES);
 
 /// The workspace for results.
 pub(super) struct Scribe {
-    tensor: TensorRoom,
+    tensor: TensorScratch,
     double_poles: Vec<Record>,
     /// The largest numbers of each block of a vector.
     largest: [Record; MAX_LANES],
@@ -37,7 +37,7 @@ pub(super) struct Scribe {
 
 /// The finite parts with the single infrared poles, the ultraviolet poles, and the double poles in
 /// the places of the single ones.
-struct Parts<'a> {
+struct RecordParts<'a> {
     values: &'a [Record],
     uv: &'a [Record],
     ir2: &'a [Record],
@@ -46,7 +46,7 @@ struct Parts<'a> {
 impl Scribe {
     pub fn new() -> Self {
         Self {
-            tensor: TensorRoom::default(),
+            tensor: TensorScratch::default(),
             double_poles: Vec::new(),
             largest: [Record::ZERO; _],
             had_poles: Vec::new(),
@@ -58,7 +58,8 @@ impl Scribe {
     pub fn expect(&mut self, store: &Store, schedule: &Schedule, job: Job, out: &mut [Buffers]) {
         memory::lengthen(&mut self.had_poles, schedule.roots.len(), [false; 3]);
         let root = &schedule.roots[job.task() as usize];
-        let Row { parts, origin } = Row::of(&mut out[root.index], store.events.list[job.event()].row, root);
+        let BufferRow { parts, origin } =
+            BufferRow::of(&mut out[root.index], store.events.list[job.event()].row, root);
         prefetch(parts.finite);
         for (pole, is_likely) in
             [parts.uv, parts.ir1, parts.ir2].into_iter().zip(self.had_poles[job.task() as usize])
@@ -83,10 +84,10 @@ impl Scribe {
         let (state, is_tensor) = (store.states.of(job.with_task(task)), root.offsets.is_some());
         let mut form = Form { points, rank, is_tensor, is_derivative: false, ir_pairs: None, has_uv: false };
         fast!(L, {
-            let mut out = Row::of(out, event.row, root);
+            let mut out = BufferRow::of(out, event.row, root);
             let (mut offsets, mut is_wide) = ([[0.0; 4]; MAX_POINTS], state.is_wide);
             let scalar;
-            let mut parts = Parts { values: &[], uv: &[], ir2: &[] };
+            let mut parts = RecordParts { values: &[], uv: &[], ir2: &[] };
             if root.is_scalar() {
                 scalar = store.records.from(state.scalar[0] as usize)[0].of_scalar();
                 (parts.values, parts.ir2) = (&scalar[..1], &scalar[1..usize::from(state.scalar_pole.max(1))]);
@@ -97,9 +98,10 @@ impl Scribe {
                     *offset = [sign * e, sign * x, sign * y, sign * z];
                 }
                 tensors::components::<L>(store, schedule, (job, root, &offsets[..points]), &mut self.tensor);
-                let room = &self.tensor;
-                (parts.values, parts.uv) = room.components.split_at(component_count(rank));
-                (form.ir_pairs, form.has_uv, is_wide) = (room.has_ir.then_some(0), room.has_uv, room.is_wide);
+                let scratch = &self.tensor;
+                (parts.values, parts.uv) = scratch.components.split_at(component_count(rank));
+                (form.ir_pairs, form.has_uv, is_wide) =
+                    (scratch.has_ir.then_some(0), scratch.has_uv, scratch.is_wide);
             } else {
                 parts.values = store.records.from(state.table[0] as usize);
                 parts.uv = &parts.values[schedule.task(task).uv_start()..];
@@ -107,7 +109,12 @@ impl Scribe {
             }
             let lp = (store.events.view(job.event(), &root.slots), &offsets[..], &Fork::default());
             if !root.is_scalar()
-                && double_pole::fill::<f64, Line<L>>(lp, &form, Line::pole, &mut self.double_poles)
+                && double_pole::fill::<f64, RecordVector<L>>(
+                    lp,
+                    &form,
+                    RecordVector::pole,
+                    &mut self.double_poles,
+                )
             {
                 parts.ir2 = &self.double_poles;
             }
@@ -132,7 +139,7 @@ impl Scribe {
                     )
                     .store(&mut self.largest[k]);
                 }
-                let gauge = Gauge::of_largest(Record::gather::<L, _>(
+                let norm = BlockNorm::of_largest(Record::gather::<L, _>(
                     #[inline(always)]
                     |lane| &self.largest[lane],
                 ));
@@ -143,10 +150,10 @@ impl Scribe {
                     has_ir & Mask::splat(poles[2]),
                 ];
                 let of_blocks = block_error::<L>(
-                    &gauge,
+                    &norm,
                     poles,
-                    L::of(event.ln.size),
-                    gauge.size() * factor,
+                    L::of(event.ln.error),
+                    norm.size() * factor,
                     Mask::splat(true),
                 );
                 for (block, error) in blocks.iter().zip(of_blocks.to_array()) {
@@ -181,7 +188,7 @@ impl Scribe {
 
 /// The blocks of a result with all the poles that it can have.
 struct Outline {
-    blocks: Vec<Block>,
+    blocks: Vec<OutputBlock>,
     /// For vectors to load: the dimension of each block, and whether it has each kind of pole.
     facts: [[f64; BLOCKS]; 3],
 }
@@ -214,27 +221,27 @@ impl Outline {
 /// records, or NaN if one is not finite.
 #[inline(always)]
 fn write_block<L: Lanes>(
-    parts: &Parts,
+    parts: &RecordParts,
     entries: Range<usize>,
     [has_uv, has_ir]: [bool; 2],
     (ln, factor): (f64, f64),
     out: &mut Output,
-) -> Line<L> {
-    let (mut largest, mut total) = (Line::<L>::ZERO, Line::<L>::ZERO);
+) -> RecordVector<L> {
+    let (mut largest, mut total) = (RecordVector::<L>::ZERO, RecordVector::<L>::ZERO);
     let mut scaled = {
         #[inline(always)]
-        |line: Line<L>| {
+        |line: RecordVector<L>| {
             (largest, total) = (line.larger(largest), total.plus(1.0, line));
             let mut record = Record::ZERO;
             // Adding zero gives a zero one sign, whatever the other lanes have made the formulas do.
-            Line::ZERO.plus(factor, line).store(&mut record);
+            RecordVector::ZERO.plus(factor, line).store(&mut record);
             [Complex64::new(record.0[0], record.0[1]), Complex64::new(record.0[2], record.0[3])]
         }
     };
     // The record with the single pole at this `μ`, and what multiplies `ln μ²` in the finite part.
     let with_double_pole = {
         #[inline(always)]
-        |line: Line<L>, ir2: Line<L>| (line.plus(ln, ir2), line.plus(0.5 * ln, ir2))
+        |line: RecordVector<L>, ir2: RecordVector<L>| (line.plus(ln, ir2), line.plus(0.5 * ln, ir2))
     };
     let put = |part: &mut [Complex64], i: usize, value| part.get_mut(i).map(|slot| *slot = value);
     let values = parts.values[entries.clone()].iter().zip(&mut out.finite[entries.clone()]);
@@ -243,33 +250,34 @@ fn write_block<L: Lanes>(
     match (has_uv, has_ir, ir2, out.ir1.get_mut(entries.clone())) {
         (false, false, ..) => {
             for (record, finite) in values {
-                *finite = scaled(Line::load(record))[0];
+                *finite = scaled(RecordVector::load(record))[0];
             }
         }
         (false, true, None, Some(ir1)) => {
             for ((record, finite), ir1) in values.zip(ir1) {
-                [*finite, *ir1] = scaled(Line::load(record).plus_pole_of(ln, Line::load(record)));
+                [*finite, *ir1] =
+                    scaled(RecordVector::load(record).plus_pole_of(ln, RecordVector::load(record)));
             }
         }
         (false, true, Some(ir2), Some(ir1)) if !out.ir2.is_empty() => {
             let poles = ir1.iter_mut().zip(&mut out.ir2[entries]);
             for (((record, finite), ir2), (single, double)) in values.zip(ir2).zip(poles) {
-                let (line, slope) = with_double_pole(Line::load(record), Line::load(ir2));
-                *double = scaled(Line::load(ir2))[1];
+                let (line, slope) = with_double_pole(RecordVector::load(record), RecordVector::load(ir2));
+                *double = scaled(RecordVector::load(ir2))[1];
                 [*finite, *single] = scaled(line.plus_pole_of(ln, slope));
             }
         }
         _ => {
             for (i, (record, finite)) in entries.zip(values) {
-                let (mut line, mut slope) = (Line::<L>::load(record), Line::load(record));
+                let (mut line, mut slope) = (RecordVector::<L>::load(record), RecordVector::load(record));
                 if ir2.is_some() {
-                    let ir2 = Line::load(&parts.ir2[i]);
+                    let ir2 = RecordVector::load(&parts.ir2[i]);
                     (line, slope) = with_double_pole(line, ir2);
                     put(out.ir2, i, scaled(ir2)[1]);
                 }
                 if has_uv {
                     // The poles of a scaleless integral cancel exactly.
-                    let uv = Line::<L>::load(&parts.uv[i]);
+                    let uv = RecordVector::<L>::load(&parts.uv[i]);
                     line = line.plus(ln, if has_ir { uv.plus_pole_of(1.0, slope) } else { uv });
                     put(out.uv, i, scaled(uv)[0]);
                 } else {
@@ -285,12 +293,12 @@ fn write_block<L: Lanes>(
 }
 
 /// One point of a set of buffers.
-struct Row<'a> {
+struct BufferRow<'a> {
     parts: Output<'a>,
     origin: Option<&'a mut Origin>,
 }
 
-impl<'a> Row<'a> {
+impl<'a> BufferRow<'a> {
     #[inline(always)]
     fn of(out: &'a mut Buffers, row: usize, root: &Root) -> Self {
         fn of<T>(items: &mut [T], row: usize, len: usize) -> &mut [T] {

@@ -6,15 +6,15 @@ use crate::output::{Form, Frame, Sink, Writer};
 use crate::reduction::bubble::{self, Bubble};
 use crate::reduction::pv;
 use crate::scalar::{Corners, massless_box};
-use crate::table::{Extent, Layout, Table, Tables, relabel};
+use crate::table::{Extent, Table, TableLayout, Tables, relabel};
 
 /// The workspace for one precision.
-pub(super) struct Room<T: Number> {
+pub(super) struct LoopScratch<T: Number> {
     tables: Tables<T>,
     writer: Writer<T>,
 }
 
-impl<T: Number> Room<T> {
+impl<T: Number> LoopScratch<T> {
     pub fn new() -> Self {
         Self { tables: Tables::new(), writer: Writer::new() }
     }
@@ -26,7 +26,7 @@ pub(super) fn evaluate<T: Number>(
     rank: usize,
     frame: &Frame<T::Lanes>,
     fork: &Fork,
-    Room { tables, writer }: &mut Room<T>,
+    LoopScratch { tables, writer }: &mut LoopScratch<T>,
     out: &mut impl Sink<T::Lanes>,
 ) -> T::Lanes {
     fast!(T, {
@@ -65,7 +65,7 @@ pub(super) fn evaluate<T: Number>(
         };
         let parts = [tables.part(table, 0), tables.part(table, 1), tables.uv(table)];
         writer.write(
-            (Part { corners: &corners, lines: &[0, 1, 2, 3][..n] }, &[], fork),
+            (SubLoop { corners: &corners, lines: &[0, 1, 2, 3][..n] }, &[], fork),
             &form,
             frame,
             &parts,
@@ -88,7 +88,7 @@ impl<T: Number> Reduction<'_, T> {
             return table;
         }
         fast!(T, {
-            let (layout, extent, corners) = (Layout::of(1), Extent::rank(rank), self.corners);
+            let (layout, extent, corners) = (TableLayout::of(1), Extent::rank(rank), self.corners);
             let bubble = Bubble { masses: [corners.mass(i), corners.mass(j)], edge: corners.edge(i, j) };
             let poles = usize::from(self.fork.takes(bubble.is_scaleless()));
             let table = self.tables.allocate(layout.len(extent), extent, poles, true);
@@ -99,7 +99,7 @@ impl<T: Number> Reduction<'_, T> {
 
     /// The triangle or box of some propagators, which has `D` momenta.
     fn reduce<const D: usize>(&mut self, lines: &[usize], rank: usize) -> Table {
-        let (layout, extent, mut sources) = (Layout::of(D), Extent::rank(rank), [Table::default(); 4]);
+        let (layout, extent, mut sources) = (TableLayout::of(D), Extent::rank(rank), [Table::default(); 4]);
         for k in 0..if rank > 0 { D + 1 } else { 0 } {
             let [a, b, c] = std::array::from_fn(|i| lines[(i + usize::from(i >= k)).min(D)]);
             sources[k] =
@@ -116,7 +116,7 @@ impl<T: Number> Reduction<'_, T> {
                 || !self.fork.takes(scalar[1].value.is_zero() & scalar[2].value.is_zero());
             let has_uv = crate::reduction::uv::is_present(D, extent);
             let table = self.tables.allocate(layout.len(extent), extent, usize::from(has_ir), has_uv);
-            let gram = Gram::<T, D>::new(Part { corners: self.corners, lines });
+            let gram = Gram::<T, D>::new(SubLoop { corners: self.corners, lines });
             pv::fill(&gram, &scalar, &mut self.tables.step(layout, table, &sources));
             table
         })
@@ -125,12 +125,12 @@ impl<T: Number> Reduction<'_, T> {
 
 /// The loop of some propagators.
 #[derive(Clone, Copy)]
-struct Part<'a, T: Number> {
+struct SubLoop<'a, T: Number> {
     corners: &'a Corners<T>,
     lines: &'a [usize],
 }
 
-impl<T: Number> Scales<T> for Part<'_, T> {
+impl<T: Number> Scales<T> for SubLoop<'_, T> {
     #[inline(always)]
     fn points(&self) -> usize {
         self.lines.len()

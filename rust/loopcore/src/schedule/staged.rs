@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::Request;
+use super::SlotIntegral;
 use super::queue::Job;
 use crate::api::{Buffers, Layout, Origin};
 use crate::evaluate::{Method, Precision};
@@ -20,7 +20,7 @@ struct Entries<L> {
 
 pub(super) struct Staged<L> {
     parts: [Entries<L>; 4],
-    errors: [L; Request::MAX_RANK + 1],
+    errors: [L; SlotIntegral::MAX_RANK + 1],
 }
 
 impl<L: Lanes> Sink<L> for Staged<L> {

@@ -1,7 +1,7 @@
 //! What is known of each sub-integral of the events at hand.
 
 use super::columns::Columns;
-use super::events::Events;
+use super::events::EventStore;
 use super::queue::Job;
 use super::records::Records;
 use super::tasks::Schedule;
@@ -52,7 +52,7 @@ impl States {
 }
 
 pub(super) struct Store {
-    pub events: Events,
+    pub events: EventStore,
     pub states: States,
     pub records: Records,
     /// For each event, those of the schedule's edges.

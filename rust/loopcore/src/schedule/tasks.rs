@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use crate::error::Noise;
+use crate::error::Samples;
 use crate::kinematics::MAX_POINTS;
 use crate::number::MAX_LANES;
 use crate::table::Extent;
@@ -43,7 +43,7 @@ pub(super) struct Task {
     /// Whether its error is noted, which says of a box of a larger loop whether it is worth more digits.
     pub is_measured: bool,
     /// Makes its error samples independent of those of the other tasks.
-    pub phases: Noise<f64>,
+    pub phases: Samples<f64>,
 }
 
 impl Task {

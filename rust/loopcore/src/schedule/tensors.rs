@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::queue::Job;
-use super::records::{Line, Record};
+use super::records::{Record, RecordVector};
 use super::store::Store;
 use super::tasks::{Piece, Root, Schedule};
 use crate::kinematics::{MAX_POINTS, Momentum, Scales};
@@ -11,7 +11,7 @@ use crate::number::{Cx, Lanes, Number, fast};
 use crate::tensor::{self, Dependence, Linear, component_count, lengthened};
 
 #[derive(Default)]
-pub(super) struct TensorRoom {
+pub(super) struct TensorScratch {
     /// The result comes first, then its ultraviolet pole or the tensors of its sub-loops.
     pub components: Vec<Record>,
     used: usize,
@@ -39,24 +39,24 @@ pub(super) fn components<L: Lanes>(
     store: &Store,
     schedule: &Schedule,
     (job, root, offsets): (Job, &Root, &[Momentum]),
-    room: &mut TensorRoom,
+    scratch: &mut TensorScratch,
 ) {
     let mismatch = store.events.list[job.event()].mismatch / f64::EPS;
     let (n, tensor) = (root.slots.points, Tensor { store, schedule, job, root, offsets, mismatch });
-    (room.used, room.has_ir, room.is_wide) = (0, false, false);
-    room.has_uv = n <= 5 && root.rank + 4 >= 2 * n;
+    (scratch.used, scratch.has_ir, scratch.is_wide) = (0, false, false);
+    scratch.has_uv = n <= 5 && root.rank + 4 >= 2 * n;
     if n > 5 {
-        room.starts.clear();
-        room.starts.resize(1 << n, 0);
-        tensor.of_set::<L>((1 << n) - 1, root.rank, room);
+        scratch.starts.clear();
+        scratch.starts.resize(1 << n, 0);
+        tensor.of_set::<L>((1 << n) - 1, root.rank, scratch);
     } else {
-        for is_uv in [false, true].into_iter().take(1 + usize::from(room.has_uv)) {
-            tensor.assemble::<L>(&root.pieces[0], root.rank, is_uv, room);
+        for is_uv in [false, true].into_iter().take(1 + usize::from(scratch.has_uv)) {
+            tensor.assemble::<L>(&root.pieces[0], root.rank, is_uv, scratch);
         }
     }
 }
 
-impl TensorRoom {
+impl TensorScratch {
     #[inline(always)]
     fn allocate(&mut self, rank: usize) -> usize {
         self.used += component_count(rank);
@@ -67,16 +67,22 @@ impl TensorRoom {
 
 impl Tensor<'_> {
     /// Appends the tensor of a table, or that of its ultraviolet pole, and returns its start.
-    fn assemble<L: Lanes>(&self, piece: &Piece, rank: usize, is_uv: bool, room: &mut TensorRoom) -> usize {
-        let start = room.allocate(rank);
+    fn assemble<L: Lanes>(
+        &self,
+        piece: &Piece,
+        rank: usize,
+        is_uv: bool,
+        scratch: &mut TensorScratch,
+    ) -> usize {
+        let start = scratch.allocate(rank);
         let (task, state) =
             (self.schedule.task(piece.task), self.store.states.of(self.job.with_task(piece.task)));
-        (room.has_ir, room.is_wide) = (room.has_ir | state.has_ir, room.is_wide | state.is_wide);
+        (scratch.has_ir, scratch.is_wide) = (scratch.has_ir | state.has_ir, scratch.is_wide | state.is_wide);
         let (n, base) = (task.slots.points, self.offsets[usize::from(piece.lines[0])]);
         let table =
             self.store.records.from(state.table[0] as usize + if is_uv { task.uv_start() } else { 0 });
         let pairs = (rank, if is_uv { n - 2..=rank } else { 0..=rank });
-        let TensorRoom { components, partials, .. } = room;
+        let TensorScratch { components, partials, .. } = scratch;
         let out = &mut components[start..];
         match n {
             2 => self.assemble_from::<L, 1>(piece, pairs, table, partials, out),
@@ -85,7 +91,10 @@ impl Tensor<'_> {
             _ => self.assemble_from::<L, 4>(piece, pairs, table, partials, out),
         }
         if piece.lines[0] != 0 {
-            fast!(L, tensor::shift::<_, Line<L>>(out, rank, [-base[0], -base[1], -base[2], -base[3]]));
+            fast!(
+                L,
+                tensor::shift::<_, RecordVector<L>>(out, rank, [-base[0], -base[1], -base[2], -base[3]])
+            );
         }
         start
     }
@@ -107,26 +116,26 @@ impl Tensor<'_> {
                     momenta[k][mu] = offset(k + 1)[mu] - offset(0)[mu];
                 }
             }
-            tensor::assemble::<_, Line<L>>(&momenta, ranks, table, partials, out);
+            tensor::assemble::<_, RecordVector<L>>(&momenta, ranks, table, partials, out);
         });
     }
 
     /// The start of the tensor of a set of five or more propagators, which is appended if it is new.
-    fn of_set<L: Lanes>(&self, set: usize, rank: usize, room: &mut TensorRoom) -> usize {
-        if room.starts[set] == 0 {
+    fn of_set<L: Lanes>(&self, set: usize, rank: usize, scratch: &mut TensorScratch) -> usize {
+        if scratch.starts[set] == 0 {
             let pieces = &self.root.pieces;
             let start = match pieces.binary_search_by_key(&(set as u16), |piece| piece.set) {
-                Ok(k) => self.assemble::<L>(&pieces[k], rank, false, room),
-                Err(_) => self.reduce::<L>(set, rank, room),
+                Ok(k) => self.assemble::<L>(&pieces[k], rank, false, scratch),
+                Err(_) => self.reduce::<L>(set, rank, scratch),
             };
-            room.starts[set] = start as u32 + 1;
+            scratch.starts[set] = start as u32 + 1;
         }
-        room.starts[set] as usize - 1
+        scratch.starts[set] as usize - 1
     }
 
     /// Appends the tensor of six or more propagators, and returns its start.
-    fn reduce<L: Lanes>(&self, set: usize, rank: usize, room: &mut TensorRoom) -> usize {
-        let (start, base) = (room.allocate(rank), set.trailing_zeros() as usize);
+    fn reduce<L: Lanes>(&self, set: usize, rank: usize, scratch: &mut TensorScratch) -> usize {
+        let (start, base) = (scratch.allocate(rank), set.trailing_zeros() as usize);
         let lp = self.store.events.view(self.job.event(), &self.root.slots);
         let (mut lines, mut momenta, mut f) =
             ([0; MAX_POINTS], [[0.0; 4]; MAX_POINTS], [Cx::ZERO; MAX_POINTS]);
@@ -147,27 +156,29 @@ impl Tensor<'_> {
         let (below, mut starts) = (rank.saturating_sub(1), [0; 6]);
         for (k, start) in starts.iter_mut().enumerate() {
             let line = if k == 0 { base } else { lines[dependence.chosen[k - 1]] };
-            *start = self.of_set::<L>(set ^ 1 << line, below, room);
+            *start = self.of_set::<L>(set ^ 1 << line, below, scratch);
         }
         // A tensor that is there already lies before this one, and a new one after it.
-        let (before, rest) = room.components.split_at_mut(start);
+        let (before, rest) = scratch.components.split_at_mut(start);
         let (out, after) = rest.split_at_mut(component_count(rank));
         let [first, others @ ..] =
             starts.map(|at| if at < start { &before[at..] } else { &after[at - start - out.len()..] });
         fast!(L, {
-            dependence.reduce::<Line<L>>((first, others), rank, Line::turned, out);
+            dependence.reduce::<RecordVector<L>>((first, others), rank, RecordVector::turned, out);
             // The momenta fulfil the equations for N_k - N_b only up to their own errors.
             let mut below = 0.0;
             for r in 0..rank + 1 {
-                let size = Line::<L>::largest(&out[tensor::components(r)]);
+                let size = RecordVector::<L>::largest(&out[tensor::components(r)]);
                 let terms = energy * size + (energy * energy + largest_f) * below;
                 let error = match r {
                     0 => dependence.growth[0] * (energy * energy + largest_f) * size,
                     _ => dependence.growth[1] * terms,
                 };
                 for i in tensor::components(r) {
-                    let noise = Line::load(Record::unit_noise(i + 5 * set));
-                    Line::<L>::load(&out[i]).plus(0.25 * self.mismatch * error, noise).store(&mut out[i]);
+                    let samples = RecordVector::load(Record::unit_noise(i + 5 * set));
+                    RecordVector::<L>::load(&out[i])
+                        .plus(0.25 * self.mismatch * error, samples)
+                        .store(&mut out[i]);
                 }
                 below = size;
             }

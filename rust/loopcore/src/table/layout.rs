@@ -97,11 +97,11 @@ pub(crate) struct Index {
     /// `T[n; a - e_k]`.
     pub down: [u16; MAX_POINTS],
     /// `T[n + 1; a - e_k]`, or if `a_k = 0` the place of `T⁽ᵏ⁾[n; a]` in its own table.
-    pub trade: [u16; MAX_POINTS],
+    pub contracted: [u16; MAX_POINTS],
     /// `T[n + 1; a]`.
-    pub pair: u16,
+    pub metric_up: u16,
     /// `T[n - 1; a]`.
-    pub unpair: u16,
+    pub metric_down: u16,
 }
 
 impl Index {
@@ -121,7 +121,7 @@ pub(crate) struct Block {
 }
 
 #[derive(Debug)]
-pub(crate) struct Layout {
+pub(crate) struct TableLayout {
     pub momenta: usize,
     pub indices: Vec<Index>,
     blocks: Vec<Block>,
@@ -131,10 +131,10 @@ pub(crate) struct Layout {
     raised: Vec<Vec<u16>>,
 }
 
-impl Layout {
+impl TableLayout {
     #[inline(always)]
     pub fn of(momenta: usize) -> &'static Self {
-        static LAYOUTS: [Lazy<Layout>; MAX_POINTS + 1] = [const { Lazy::new() }; MAX_POINTS + 1];
+        static LAYOUTS: [Lazy<TableLayout>; MAX_POINTS + 1] = [const { Lazy::new() }; MAX_POINTS + 1];
         LAYOUTS[momenta].get(|| Self::new(momenta))
     }
 
@@ -212,7 +212,7 @@ impl Layout {
             let none = [u16::MAX; MAX_POINTS];
             let first = a.iter().position(|&count| count > 0).unwrap_or(self.momenta.saturating_sub(1)) as u8;
             let rank = (2 * n) as u8 + a.iter().sum::<u8>();
-            let (pair, unpair) = (u16::MAX, u16::MAX);
+            let (metric_up, metric_down) = (u16::MAX, u16::MAX);
             self.indices.push(Index {
                 n: n as u8,
                 rank,
@@ -220,9 +220,9 @@ impl Layout {
                 a,
                 up: none,
                 down: none,
-                trade: none,
-                pair,
-                unpair,
+                contracted: none,
+                metric_up,
+                metric_down,
             });
         }
     }
@@ -232,7 +232,7 @@ impl Layout {
         for block in self.blocks.clone().into_iter().filter(|block| block.n > 0) {
             let below = self.block(block.n - 1, block.rank - 2 * block.n);
             for (i, lower) in block.entries.zip(below) {
-                (self.indices[i].unpair, self.indices[lower].pair) = (lower as u16, i as u16);
+                (self.indices[i].metric_down, self.indices[lower].metric_up) = (lower as u16, i as u16);
             }
         }
         // Adding one index keeps the order, and so does dropping a momentum that is not there.
@@ -245,12 +245,12 @@ impl Layout {
                     let a = self.indices[i].a;
                     if a[k] > 0 {
                         (self.indices[i].down[k], self.indices[below].up[k]) = (below as u16, i as u16);
-                        self.indices[i].trade[k] = self.indices[below].pair;
+                        self.indices[i].contracted[k] = self.indices[below].metric_up;
                         below += 1;
                     } else {
                         let place =
                             child.get_or_insert_with(|| position(block.n, &[&a[..k], &a[k + 1..d]].concat()));
-                        self.indices[i].trade[k] = *place as u16;
+                        self.indices[i].contracted[k] = *place as u16;
                         *place += 1;
                     }
                 }
@@ -266,7 +266,7 @@ mod tests {
     #[test]
     fn neighbours_agree_with_the_counting_formula() {
         for d in 1..=MAX_POINTS {
-            let layout = Layout::of(d);
+            let layout = TableLayout::of(d);
             assert!(layout.indices.len() < u16::MAX as usize);
             assert_eq!(layout.len(Extent::rank(5)), entry_count(d + 1, 5));
             for (i, index) in layout.indices[..layout.len(Extent::rank(5))].iter().enumerate() {
@@ -276,14 +276,14 @@ mod tests {
                     let mut a = index.a[..d].to_vec();
                     a[k] += 1;
                     assert_eq!(position(n, &a), index.up[k] as usize);
-                    let traded = if index.a[k] == 0 {
+                    let contracted = if index.a[k] == 0 {
                         a.remove(k);
                         position(n, &a)
                     } else {
                         a[k] -= 2;
                         position(n + 1, &a)
                     };
-                    assert_eq!(traded, index.trade[k] as usize);
+                    assert_eq!(contracted, index.contracted[k] as usize);
                 }
             }
         }

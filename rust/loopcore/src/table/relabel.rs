@@ -1,6 +1,6 @@
 //! Coefficients of one loop in terms of other momenta.
 
-use super::{Extent, Layout, Step};
+use super::{Extent, Step, TableLayout};
 use crate::error::{Entry, Sum};
 use crate::number::Number;
 
@@ -19,7 +19,7 @@ pub(crate) fn symmetrise<T: Number>(mut step: Step<T>) {
 /// The parameters add up to one: `T[n; a + e_0] = -T[n; a] - Σ_k T[n; a + e_k]`.
 #[inline(always)]
 pub(crate) fn shift<T: Number>(
-    layout: &Layout,
+    layout: &TableLayout,
     extent: Extent,
     source: &[Entry<T>],
     out: &mut [Entry<T>],
@@ -30,7 +30,7 @@ pub(crate) fn shift<T: Number>(
         for i in block.entries.clone().rev() {
             let index = &layout.indices[i];
             if index.a[0] == 0 {
-                out[i].set(source[index.trade[0] as usize], is_finite);
+                out[i].set(source[index.contracted[0] as usize], is_finite);
                 continue;
             }
             let below = index.down[0] as usize;
@@ -44,14 +44,19 @@ pub(crate) fn shift<T: Number>(
 }
 
 /// Copies the only source, which has the layout `from`: index `k` here is index `target[k]` there.
-pub(crate) fn permute<T: Number>(mut step: Step<T>, from: &Layout, target: &[u8], places: &mut Vec<u16>) {
+pub(crate) fn permute<T: Number>(
+    mut step: Step<T>,
+    from: &TableLayout,
+    target: &[u8],
+    places: &mut Vec<u16>,
+) {
     let (layout, table) = (step.layout, step.table);
     places.clear();
     for index in &layout.indices[..layout.len(table.extent())] {
         let k = index.first as usize;
         places.push(match (index.degree(), index.n) {
             (0, 0) => 0,
-            (0, _) => from.indices[places[index.unpair as usize] as usize].pair,
+            (0, _) => from.indices[places[index.metric_down as usize] as usize].metric_up,
             _ => from.indices[places[index.down[k] as usize] as usize].up[target[k] as usize],
         });
     }

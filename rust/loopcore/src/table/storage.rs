@@ -1,7 +1,7 @@
 //! The storage of coefficient tables: one growing array per event, reused from event to event.
 
-use super::{Extent, Layout};
-use crate::error::{Entry, Gauge};
+use super::{Extent, TableLayout};
+use crate::error::{BlockNorm, Entry};
 use crate::memory;
 use crate::number::{Lanes, Number, fast};
 
@@ -44,7 +44,7 @@ impl Table {
         self.0 & Self::HAS_UV != 0
     }
 
-    /// The start of the finite part (0) or of the infrared pole (1). It also serves as the salt of its noise.
+    /// The start of the finite part (0) or of the infrared pole (1). It also serves as the salt of its error.
     #[inline(always)]
     pub fn start(self, part: usize) -> usize {
         self.0 as u32 as usize + part * self.stride()
@@ -55,7 +55,7 @@ impl Table {
         self.start(self.poles() + 1)
     }
 
-    /// The salt of the ultraviolet pole's noise, whether or not there is an infrared one before it.
+    /// The salt of the ultraviolet pole's error, whether or not there is an infrared one before it.
     #[inline(always)]
     pub fn uv_salt(self) -> usize {
         self.start(2)
@@ -174,7 +174,7 @@ impl<T: Number> Tables<T> {
     #[inline(always)]
     pub fn step<'a>(
         &'a mut self,
-        layout: &'static Layout,
+        layout: &'static TableLayout,
         table: Table,
         sources: &'a [Table],
     ) -> Step<'a, T> {
@@ -188,25 +188,25 @@ impl<T: Number> Tables<T> {
     #[inline(always)]
     pub fn error(
         &self,
-        layout: &Layout,
+        layout: &TableLayout,
         table: Table,
         extent: Extent,
         weight: impl Fn(usize) -> f64,
     ) -> T::Lanes {
         let mut worst = T::Lanes::ZEROS;
         for block in layout.blocks(extent) {
-            let mut gauge = Gauge::default();
+            let mut norm = BlockNorm::default();
             let mut present = table.parts(layout.momenta, block.n);
-            // Infrared poles have no noise, and add little to the size of a block of some length.
+            // Infrared poles have no error, and add little to the size of a block of some length.
             present[1] &= block.entries.len() <= 4;
             for (part, start) in [table.start(0), table.start(1), table.uv_start()].into_iter().enumerate() {
                 if present[part] {
                     for entry in &self.entries[start + block.entries.start..start + block.entries.end] {
-                        if part == 1 { gauge.add_exact(entry.value) } else { gauge.add(entry) }
+                        if part == 1 { norm.add_exact(entry.value) } else { norm.add(entry) }
                     }
                 }
             }
-            let error = gauge.error::<T>() * weight(block.rank);
+            let error = norm.error::<T>() * weight(block.rank);
             worst = error.larger(worst);
         }
         worst
@@ -215,7 +215,7 @@ impl<T: Number> Tables<T> {
 
 /// A table that is being filled.
 pub(crate) struct Step<'a, T: Number> {
-    pub layout: &'static Layout,
+    pub layout: &'static TableLayout,
     pub table: Table,
     /// What it is made from. For a reduction: `T⁽⁰⁾` in the momenta of the parent, then the `T⁽ᵏ⁾`.
     pub sources: &'a [Table],
@@ -255,11 +255,11 @@ impl<'a, T: Number> Step<'a, T> {
     }
 
     /// Hands the errors of the poles to the finite part; see [`Entry::stored`].
-    pub fn merge_pole_noise(&mut self) {
+    pub fn merge_pole_samples(&mut self) {
         let (finite, poles) = self.out.split_at_mut(self.table.stride());
         for pole in poles.chunks_exact_mut(finite.len()) {
             for i in (0..=self.table.extent().full()).flat_map(|rank| self.layout.without_metric(rank)) {
-                (finite[i], pole[i]) = (finite[i].with_noise_of(&pole[i]), pole[i].stored(false));
+                (finite[i], pole[i]) = (finite[i].with_samples_of(&pole[i]), pole[i].stored(false));
             }
         }
     }

@@ -10,7 +10,7 @@ use super::{Linear, component_count, components, lengthened};
 use crate::error::Entry;
 use crate::kinematics::MAX_POINTS;
 use crate::number::{Lanes, Number, Real, fast};
-use crate::table::{Layout, Table, monomials};
+use crate::table::{Table, TableLayout, monomials};
 
 /// The components up to `rank` of the coefficients whose number of pairs is in `pairs`. Ranks that
 /// none of these reaches are zero. It belongs inside a `fast!`, and is quickest for an array of momenta.
@@ -24,7 +24,7 @@ pub(crate) fn assemble<T: Number, V: Linear<T>>(
     partials: &mut [Vec<V::Stored>; 2],
     out: &mut [V::Stored],
 ) {
-    let (layout, (fewest, most)) = (Layout::of(momenta.as_ref().len()), pairs.into_inner());
+    let (layout, (fewest, most)) = (TableLayout::of(momenta.as_ref().len()), pairs.into_inner());
     // The terms with more metric tensors wait in the place of the rank that they have, so the ranks
     // go downwards.
     for r in (0..rank + 1).rev() {
@@ -58,7 +58,7 @@ pub(crate) fn assemble<T: Number, V: Linear<T>>(
 /// `Σ T[a] p..p` of one degree.
 #[inline(always)]
 fn contract<T: Number, V: Linear<T>>(
-    layout: &Layout,
+    layout: &TableLayout,
     momenta: &(impl AsRef<[[T; 4]]> + ?Sized),
     degree: usize,
     coefficients: &[V::Stored],

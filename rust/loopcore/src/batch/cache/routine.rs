@@ -8,10 +8,10 @@ use super::Call;
 use super::survey::{Partition, Survey};
 use crate::api::{Buffers, Layout, Options, Quantity};
 use crate::kinematics::{Agreement, LoopMomenta, MAX_POINTS, Span, Unit, largest_component};
-use crate::schedule::{Builder, Evaluator, Event, Goal, Numbers, Request, Schedule, Wave};
+use crate::schedule::{Builder, Evaluator, Event, Goal, Numbers, Schedule, SlotIntegral, Wave};
 
 /// A call that is expected.
-struct Step {
+struct ExpectedCall {
     layout: Layout,
     /// Its first places in the sequence.
     invariants: u32,
@@ -68,7 +68,7 @@ impl<T: Copy + PartialEq + Default> Register<T> {
 }
 
 pub(super) struct Routine {
-    steps: Vec<Step>,
+    steps: Vec<ExpectedCall>,
     schedules: Vec<Schedule>,
     invariants: Register<f64>,
     masses2: Register<Complex64>,
@@ -97,9 +97,14 @@ impl Routine {
             let (invariants, has_new_invariant) = invariants.slots(first.0..places.0);
             let (masses, has_new_mass) = masses2.slots(first.1..places.1);
             let offsets = (layout.quantity() == Quantity::Tensor).then(|| &offsets[..n - 1]);
-            let request =
-                Request { index: 0, invariants: &invariants, masses: &masses, rank: layout.rank(), offsets };
-            steps.push(Step {
+            let request = SlotIntegral {
+                index: 0,
+                invariants: &invariants,
+                masses: &masses,
+                rank: layout.rank(),
+                offsets,
+            };
+            steps.push(ExpectedCall {
                 layout,
                 invariants: first.0 as u32,
                 masses2: first.1 as u32,
@@ -110,7 +115,7 @@ impl Routine {
         }
         let schedules = builder.finish().0;
         let mut is_solved = Vec::new();
-        let schedule_of = |step: &Step| step.root.map(|(schedule, _)| schedule);
+        let schedule_of = |step: &ExpectedCall| step.root.map(|(schedule, _)| schedule);
         for run in steps.chunk_by_mut(|step, next| !next.has_news && schedule_of(step) == schedule_of(next)) {
             let Some((schedule, root)) = run[0].root else { continue };
             if root == 0 {
@@ -204,7 +209,7 @@ impl Routine {
     fn solve(&mut self, index: usize, evaluator: &mut Evaluator) -> bool {
         /// How far the numbers of an event may grow beyond those of the one before.
         const GROWTH: f64 = 1e6;
-        let Step { root: Some((schedule, root)), wave: Some(wave), .. } = &self.steps[index] else {
+        let ExpectedCall { root: Some((schedule, root)), wave: Some(wave), .. } = &self.steps[index] else {
             return true;
         };
         let (invariants, masses2) = (&self.invariants.values, &self.masses2.values);

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use super::Call;
 use crate::api::{Layout, Quantity};
 use crate::memory;
-use crate::schedule::Request;
+use crate::schedule::SlotIntegral;
 
 /// The calls of one event, with their numbers in a row.
 #[derive(Clone, Default)]
@@ -48,7 +48,7 @@ impl Sequence {
         let layout = call.layout;
         let weight = 1 << layout.propagators().max(5);
         let is_taken =
-            Request::covers(layout.propagators(), layout.rank(), layout.quantity() == Quantity::Tensor)
+            SlotIntegral::covers(layout.propagators(), layout.rank(), layout.quantity() == Quantity::Tensor)
                 && self.weight + weight <= Self::MAX_WEIGHT;
         if is_taken {
             self.weight += weight;

@@ -20,7 +20,7 @@ fn ln<T: Real>(z: Cx<T>) -> Cx<T> {
 /// The term for `t` on sheet `k`.
 fn term<T: Real>(t: Cx<T>, k: f64) -> Dilog<T> {
     let z = ln(t) + Cx::new(T::ZERO, T::pi().times(2.0 * k));
-    Dilog { t, z, weight: 1.0, doubt: z.size().max(1.0) }
+    Dilog { t, z, weight: 1.0, relative_error: z.size().max(1.0) }
 }
 
 fn dilog<T: Real>(t: Cx<T>, k: f64) -> Cx<T> {
@@ -54,7 +54,7 @@ fn the_widest_precision_agrees_with_mpmath() {
         let [z, expected] = [3, 5].map(|i| Cx::new(decimal(fields[i]), decimal(fields[i + 1])));
         let term = term(complex(re, im), k);
         let (value, error) = with_error(sum_of::<Widest>(&[term]));
-        assert!((term.z - z).size() <= Widest::EPS * term.doubt, "{re} {im}");
+        assert!((term.z - z).size() <= Widest::EPS * term.relative_error, "{re} {im}");
         assert!((value - expected).size() <= Widest::EPS * error && error < 1e3, "{re} {im}");
     }
 }
@@ -129,7 +129,8 @@ fn dilogarithms_are_as_accurate_as_they_claim() {
             for k in [-1.0, 0.0, 1.0] {
                 let wide = term(widened(t), k);
                 let z = narrowed::<T>(wide.z);
-                let (value, error) = with_error(sum_of::<T>(&[Dilog { t, z, weight: 1.0, doubt: 0.5 }]));
+                let (value, error) =
+                    with_error(sum_of::<T>(&[Dilog { t, z, weight: 1.0, relative_error: 0.5 }]));
                 let miss = (widened(value) - sum_of::<T::Next>(&[wide]).0).size() / T::EPS;
                 assert!(miss <= 3.0 * error, "{t:?} {k}: {miss} {error}");
                 assert!(k != 0.0 || error < 20.0 * value.size().max(1.0), "{t:?}: {error}");
@@ -149,7 +150,7 @@ fn dilogarithms_out_of_range_are_right_or_say_so() {
             let x = 10f64.powf(f64::from(power) / 2.0).powi(2);
             let (t, exact) = (complex::<T>(-x, 0.5 * x), term(complex::<Wide<4>>(-x, 0.5 * x), 0.0));
             let z = Cx::from_c64(exact.z.to_c64());
-            let (value, error) = with_error(sum_of::<T>(&[Dilog { t, z, weight: 1.0, doubt: 1.0 }]));
+            let (value, error) = with_error(sum_of::<T>(&[Dilog { t, z, weight: 1.0, relative_error: 1.0 }]));
             let exact = sum_of::<Wide<4>>(&[exact]).0.to_c64();
             let right = (value.to_c64() - exact).norm() < 1e-14 * exact.norm();
             assert!(right || (i32::abs(power) > 150 && error == f64::INFINITY), "{x}");
@@ -159,13 +160,13 @@ fn dilogarithms_out_of_range_are_right_or_say_so() {
 }
 
 #[test]
-fn doubt_covers_errors_in_the_arguments() {
+fn the_estimate_covers_errors_in_the_arguments() {
     let mut random = Random(6);
     for t in points::<f64>(500).into_iter().filter(|&t| (t - Cx::ONE).size() > 1e-6) {
         for k in [-1.0, 0.0, 1.0] {
             let exact = term(t, k);
             let mut noise = || complex::<f64>(random.uniform(), random.uniform()).times(0.7e6 * f64::EPS);
-            let moved = Dilog { t: t + t * noise(), z: exact.z + noise(), weight: -2.0, doubt: 1e6 };
+            let moved = Dilog { t: t + t * noise(), z: exact.z + noise(), weight: -2.0, relative_error: 1e6 };
             let (value, error) = with_error(sum_of::<f64>(&[moved]));
             let miss = (value + dilog(t, k).times(2.0)).norm_sqr().sqrt();
             assert!(miss <= 1.1 * error * f64::EPS, "{t:?} {k}: {}", miss / error / f64::EPS);
@@ -194,7 +195,8 @@ fn dilogarithms_at_special_points() {
     fn check<T: Real>() {
         assert_eq!(sum_of::<T>(&[]), (Cx::ZERO, 0.0));
         let z = complex::<T>(1e-200, -3e-200);
-        let (value, error) = with_error(sum_of::<T>(&[Dilog { t: Cx::ONE, z, weight: 1.0, doubt: 1.0 }]));
+        let (value, error) =
+            with_error(sum_of::<T>(&[Dilog { t: Cx::ONE, z, weight: 1.0, relative_error: 1.0 }]));
         assert!((value + z).size() < 1e-215 && error < 2.0);
         // The singular point, a point on the cut beyond it, and undefined arguments.
         let on_cut = term(complex::<T>(0.0, 1.0), 1.0);
@@ -227,8 +229,9 @@ fn every_lane_has_the_bits_that_it_has_alone() {
                 Number::ln_each(&mut logs);
                 for terms in terms.chunks(L::COUNT) {
                     let (t, z) = (Cx::from_fn(|i| terms[i].t), Cx::from_fn(|i| terms[i].z));
-                    let (weight, doubt) = (Lanes::each(|i| terms[i].weight), Lanes::each(|i| terms[i].doubt));
-                    sum.add(Mask::splat(true), &Dilog { t, z, weight, doubt });
+                    let (weight, relative_error) =
+                        (Lanes::each(|i| terms[i].weight), Lanes::each(|i| terms[i].relative_error));
+                    sum.add(Mask::splat(true), &Dilog { t, z, weight, relative_error });
                 }
                 let (value, variance) = fast!(L, sum.total());
                 for i in 0..L::COUNT {

@@ -1,7 +1,7 @@
 //! The error of a block of entries, from their samples.
 
 use super::entry::unit;
-use super::{Entry, Noise};
+use super::{Entry, Samples};
 use crate::number::{Cx, Lanes, Mask, Number};
 
 /// The reported error over the size of the samples, which are rarely all this much too small.
@@ -10,38 +10,38 @@ const SAFETY: f64 = 2.0;
 
 /// Finds the largest value and the largest error in a block.
 #[derive(Clone, Copy)]
-pub(crate) struct Gauge<L> {
-    noise: Noise<L>,
+pub(crate) struct BlockNorm<L> {
+    samples: Samples<L>,
     size: Cx<L>,
     /// Not finite once anything was not; a maximum would lose a NaN.
     total: Cx<L>,
 }
 
-impl<L: Lanes> Default for Gauge<L> {
+impl<L: Lanes> Default for BlockNorm<L> {
     #[inline(always)]
     fn default() -> Self {
-        Self { noise: [L::ZEROS; 4], size: Cx::ZERO, total: Cx::ZERO }
+        Self { samples: [L::ZEROS; 4], size: Cx::ZERO, total: Cx::ZERO }
     }
 }
 
-impl<L: Lanes> Gauge<L> {
-    /// From the largest moduli of two values and of the noise, which are NaN if an entry was not finite.
+impl<L: Lanes> BlockNorm<L> {
+    /// From the largest moduli of two values and of the error, which are NaN if an entry was not finite.
     #[inline(always)]
     pub fn of_largest([re, im, other_re, other_im, a, b, c, d]: [L; 8]) -> Self {
         let size = Cx::new(re.larger(other_re), im.larger(other_im));
-        Self { noise: [a, b, c, d], size, total: Cx::new(re + other_re, im + other_im) }
+        Self { samples: [a, b, c, d], size, total: Cx::new(re + other_re, im + other_im) }
     }
 
     #[inline(always)]
     pub fn add<T: Number<Lanes = L>>(&mut self, entry: &Entry<T>) {
         for i in 0..4 {
-            self.noise[i] = entry.noise[i].magnitude().larger(self.noise[i]);
+            self.samples[i] = entry.samples[i].magnitude().larger(self.samples[i]);
         }
         self.add_exact(entry.value);
-        self.total += Cx::new(entry.noise[0], entry.noise[1]);
+        self.total += Cx::new(entry.samples[0], entry.samples[1]);
     }
 
-    /// Adds a value that has no noise.
+    /// Adds a value that has no error.
     #[inline(always)]
     pub fn add_exact<T: Number<Lanes = L>>(&mut self, value: Cx<T>) {
         let value = value.to_f64();
@@ -60,8 +60,9 @@ impl<L: Lanes> Gauge<L> {
     #[inline(always)]
     pub fn error<T: Number>(&self) -> L {
         // The four moduli of a pair of phases add up to 8/π on average.
-        let noise = ((self.noise[0] + self.noise[2]) + (self.noise[1] + self.noise[3])) * (SAFETY / 2.55);
-        let error = noise.is_zero().select(noise, noise / self.size() * unit::<T>());
-        (self.total.re + self.total.im + noise).is_bounded().select(error, L::of(f64::INFINITY))
+        let samples =
+            ((self.samples[0] + self.samples[2]) + (self.samples[1] + self.samples[3])) * (SAFETY / 2.55);
+        let error = samples.is_zero().select(samples, samples / self.size() * unit::<T>());
+        (self.total.re + self.total.im + samples).is_bounded().select(error, L::of(f64::INFINITY))
     }
 }
