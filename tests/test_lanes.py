@@ -56,9 +56,11 @@ def test_a_point_has_the_same_bits_in_any_company(kind, options):
 
 
 def digest():
-    return sha256(
-        b"".join(bits(together(cases)) for kind in KINDS for cases in batches(kind, 30))
-    ).hexdigest()
+    results = [together(cases) for kind in KINDS for cases in batches(kind, 30)]
+    results += [together(cases, method="seminumerical") for cases in batches("small_gram", 4)]
+    for cases in batches("integer_coefficients", 30):
+        results.append(together(cases, powers=[2] + [1] * (len(cases[0].masses2) - 1)))
+    return sha256(b"".join(map(bits, results))).hexdigest()
 
 
 @pytest.mark.parametrize("setting", ["LOOPCORE_LANES=4", "LOOPCORE_LANES=1", "LOOPCORE_PORTABLE=1"])
@@ -79,3 +81,12 @@ def test_the_error_of_an_infrared_pole_cancels_in_a_tensor_like_that_of_the_fini
     for case in cases:
         wide, result = run(case, precision="wide", tolerance=1e-13), run(case, method="pv")
         assert is_honest(true_error(case, parts(result), parts(wide)), result.error.max()), case
+
+
+@pytest.mark.parametrize("powers", [None, (2, 1, 1, 1), (1, 1, 3, 2)], ids=str)
+def test_the_recurrence_has_the_same_bits_in_any_company(powers):
+    cases = [case for case in draw("integer_coefficients", 300, seed=4) if len(case.masses2) == 4]
+    result = together(cases, powers=powers)
+    assert np.count_nonzero(result.method == "recurrence") > 10
+    for k, case in enumerate(cases):
+        assert bits(together([case], powers=powers)) == bits(result, k), case

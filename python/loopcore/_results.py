@@ -185,9 +185,8 @@ class Coefficients(_Result):
 
     Attributes:
         finite: The finite parts, shape ``(..., entries)``. ``result["0012"]`` picks one.
-        error: The estimated relative error of each rank, shape ``(..., rank + 1)``. Entries of one rank
-            with the same number of ``00`` pairs form a block, whose error is its largest deviation over
-            its largest entry, poles included. A rank reports its worst block.
+        error: The estimated relative error of each rank, shape ``(..., rank + 1)``. It is relative to the
+            largest entries of the rank; docs/accuracy.md defines it.
     """
 
     __module__ = "loopcore"
@@ -199,8 +198,7 @@ class Tensor(_Result):
 
     Attributes:
         finite: The finite parts, shape ``(..., entries)``. ``result["013"]`` picks one.
-        error: The estimated relative error of each rank, shape ``(..., rank + 1)``: the largest deviation
-            over the largest component, poles included.
+        error: The estimated relative error of each rank, shape ``(..., rank + 1)``, as for `Coefficients`.
     """
 
     __module__ = "loopcore"

@@ -7,7 +7,7 @@ from itertools import count, islice
 
 import numpy as np
 
-from . import exact, limits, processes, scalars
+from . import exact, limits, processes, resonant, scalars
 from .common import Case
 
 __all__ = ["KINDS", "Case", "draw", "stream"]
@@ -36,6 +36,7 @@ _GENERATORS = (
     exact.exact_tensors,
     exact.exact_many_points,
     exact.exact_exceptional,
+    resonant.above_thresholds,
 )
 KINDS = {generator.__name__: generator for generator in _GENERATORS}
 

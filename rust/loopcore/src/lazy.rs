@@ -32,6 +32,12 @@ impl<T> Lazy<T> {
     }
 }
 
+impl<T> Default for Lazy<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 /// The copy makes its own value.
 impl<T> Clone for Lazy<T> {
     fn clone(&self) -> Self {

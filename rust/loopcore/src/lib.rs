@@ -46,6 +46,7 @@ mod api;
 mod batch;
 mod error;
 mod evaluate;
+mod fault;
 mod kinematics;
 mod lazy;
 mod memory;

@@ -43,11 +43,7 @@ impl Layout {
     /// The most values, points times entries, that one call returns: 16 GiB of finite parts.
     pub const MAX_VALUES: usize = 1 << 30;
 
-    /// Fails beyond the limits on the number of propagators and on the rank.
-    ///
-    /// | Propagators | 1, 2 | 3 | 4 | 5, 6 | 7, 8 | 9, 10 |
-    /// |---|---|---|---|---|---|---|
-    /// | Highest rank | 128, as a tensor 20 | 20 | 16 | 10 | 8 | 6 |
+    /// Fails beyond the limits on the number of propagators and on the rank, which `docs/api.md` lists.
     #[inline]
     pub fn new(quantity: Quantity, propagators: usize, rank: usize) -> Result<Self, Error> {
         if !(1..=MAX_POINTS).contains(&propagators) {

@@ -220,9 +220,7 @@ impl Results {
 
     /// The estimated relative errors, `rank + 1` per point.
     ///
-    /// Entries of one rank with the same number of `00` pairs form a block; for a tensor a rank is
-    /// a block. A block's error is its largest deviation over its largest entry, poles included,
-    /// and a rank reports its worst block.
+    /// They are relative to the largest entries of a rank; `docs/accuracy.md` defines them.
     pub fn error(&self) -> &[f64] {
         &self.error
     }

@@ -233,7 +233,7 @@ impl Workload for Batch<'_> {
 
 #[inline(always)]
 pub(super) fn in_lockstep(layout: &Layout, options: &Options) -> bool {
-    Loops::are_small(layout) && options.settings.small_masses2.is_empty() && raised(options.powers).is_empty()
+    Loops::are_small(layout) && options.settings.small_masses2.is_empty()
 }
 
 /// That of one integral whose slots are in the public order, if it is an ordinary one.
@@ -315,8 +315,16 @@ impl Points for PointChunk<'_> {
     fn loops(&self) -> Option<Loops<'_>> {
         let &Self { layout, count, masses2, mu2, .. } = self;
         let closeness = near_miss::closeness(layout, self.options);
-        Some(Loops { layout, count, invariants: self.given?, masses2, mu2, closeness })
-            .filter(|_| in_lockstep(layout, self.options))
+        Some(Loops {
+            layout,
+            count,
+            invariants: self.given?,
+            masses2,
+            mu2,
+            closeness,
+            powers: self.powers(0),
+        })
+        .filter(|_| in_lockstep(layout, self.options))
     }
 
     #[inline(always)]

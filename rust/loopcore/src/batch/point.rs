@@ -9,7 +9,7 @@ use super::integral::in_lockstep;
 use super::workspace::Workspace;
 use super::{Batch, near_miss};
 use crate::api::{
-    Buffers, Error, Expansion, Layout, NearMiss, Options, Origin, Quantity, Results, RowBlock, Rows,
+    Buffers, Error, Expansion, Layout, NearMiss, Options, Origin, Quantity, Results, RowBlock, Rows, raised,
 };
 use crate::evaluate::Method;
 use crate::schedule::{Evaluator, Loops};
@@ -62,7 +62,15 @@ pub fn scalar(invariants: &[f64], masses2: &[Complex64], options: &Options) -> R
             let (invariants, masses2) = (RowBlock::same(invariants), RowBlock::same(masses2));
             let (mu2, closeness) =
                 (options.scales().block(0..1, 1, &mut scratch.mu2), near_miss::closeness(&layout, options));
-            let loops = Loops { layout: &layout, count: 1, invariants, masses2, mu2, closeness };
+            let loops = Loops {
+                layout: &layout,
+                count: 1,
+                invariants,
+                masses2,
+                mu2,
+                closeness,
+                powers: raised(options.powers),
+            };
             engine.evaluator.get_or_insert_with(Evaluator::new).lockstep(
                 &loops,
                 goal,

@@ -37,11 +37,19 @@ pub(crate) static PHASES: [Samples<f64>; 256] = {
     phases
 };
 
-/// Errors with different `salt` are independent.
+/// Errors with different `salt` are independent. The second sample has another period than the first: two
+/// tables may lie a multiple of 256 entries apart, and their errors must not cancel in a difference.
 #[inline(always)]
 fn phases<L: Lanes>(salt: usize) -> Samples<L> {
-    let [a, b, c, d] = PHASES[salt % 256];
+    let ([a, b, ..], [.., c, d]) = (PHASES[salt % 256], PHASES[(salt + salt / 256) % 256]);
     [L::of(a), L::of(b), L::of(c), L::of(d)]
+}
+
+/// Salts for the stages of a formula, each of which counts on from its own.
+#[inline(always)]
+pub(crate) fn salts<const STAGES: usize>(first: usize) -> [usize; STAGES] {
+    // A prime, so that no stride of a table brings two stages together.
+    std::array::from_fn(|stage| first + 43 * stage)
 }
 
 /// `samples + factor · other`.

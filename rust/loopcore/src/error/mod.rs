@@ -5,5 +5,5 @@ mod entry;
 mod norm;
 
 pub(crate) use ball::{Ball, Laurent};
-pub(crate) use entry::{Divisor, Entry, PHASES, Samples, Sum};
+pub(crate) use entry::{Divisor, Entry, PHASES, Samples, Sum, salts};
 pub(crate) use norm::BlockNorm;

@@ -56,6 +56,12 @@ impl<L: Lanes> BlockNorm<L> {
         self.size.re.larger(self.size.im)
     }
 
+    /// The estimated error of any entry. Never NaN.
+    #[inline(always)]
+    pub fn absolute_error<T: Number>(&self) -> L {
+        Self { size: Cx::ONE, ..*self }.error::<T>()
+    }
+
     /// The estimated error relative to the largest entry. Never NaN.
     #[inline(always)]
     pub fn error<T: Number>(&self) -> L {
@@ -64,5 +70,15 @@ impl<L: Lanes> BlockNorm<L> {
             ((self.samples[0] + self.samples[2]) + (self.samples[1] + self.samples[3])) * (SAFETY / 2.55);
         let error = samples.is_zero().select(samples, samples / self.size() * unit::<T>());
         (self.total.re + self.total.im + samples).is_bounded().select(error, L::of(f64::INFINITY))
+    }
+}
+
+impl<T: Number> Entry<T> {
+    /// The estimate of its absolute error.
+    #[inline(always)]
+    pub fn absolute_error(&self) -> T::Lanes {
+        let mut norm = BlockNorm::default();
+        norm.add(self);
+        norm.absolute_error::<T>()
     }
 }

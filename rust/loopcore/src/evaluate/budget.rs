@@ -7,14 +7,14 @@ use std::cell::Cell;
 
 use crate::number::Real;
 
-/// The work for one point, in nanoseconds of a current processor.
+/// The work for one point, in nanoseconds of a current processor. It is half of the 2 s that the manual promises.
 const WORK: f64 = 1e9;
-/// The bytes of all tables of one point. The steps that are under way may add to that.
+/// The bytes of all tables of one point. The steps that are under way may add to that, up to the promised 256 MB.
 const BYTES: usize = 96 << 20;
 /// The work between two looks for an interrupt.
 const STRETCH: f64 = 1e7;
 
-/// The time of a step over that in double precision.
+/// The time of a step over that in double precision: rough timings of a box, rounded up.
 #[inline(always)]
 pub(super) const fn slowness<T: Real>() -> f64 {
     match T::BITS {

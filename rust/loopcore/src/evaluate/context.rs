@@ -2,7 +2,7 @@
 
 use super::Method;
 use super::budget::{Budget, slowness};
-use crate::kinematics::{Graph, Input};
+use crate::kinematics::{Graph, Input, NodeId};
 use crate::number::Real;
 
 #[derive(Clone, Copy)]
@@ -44,6 +44,12 @@ impl Context<'_> {
     #[inline(always)]
     pub fn is_spent(&self) -> bool {
         self.budget.left() == 0.0
+    }
+
+    /// The graph on which this rescue system solves a loop. The result `is_unique` if it does not depend on
+    /// the way in which five and more points are reduced.
+    pub fn route<'g>(&self, (graph, id): (&'g Graph, NodeId), is_unique: bool) -> (&'g Graph, NodeId) {
+        if self.is_checked { graph.mirrored(id, is_unique) } else { (graph, id) }
     }
 
     #[inline(always)]

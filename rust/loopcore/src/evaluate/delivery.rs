@@ -17,7 +17,7 @@ use crate::memory;
 use crate::number::{Cx, Real, fast};
 use crate::output::{MARGIN, Output};
 use crate::reduction::uv;
-use crate::rescue::{Demand, cost};
+use crate::rescue::{Demand, HEADROOM, cost};
 use crate::table::{Extent, Table, TableLayout};
 
 /// The momenta in the event's units.
@@ -130,7 +130,7 @@ fn attempt_tensor<T: Real>(
         let mismatch = Agreement::PER_INDEX * mismatch(lp, &given);
         return attempt(engine, cx, request, Some((&given, mismatch)), out);
     };
-    let (graph, id) = Graph::single(lp.n());
+    let (graph, id) = cx.route(Graph::single(lp.n()), true);
     let second = engine.for_moved_input.get_or_insert_with(|| Box::new(Engine::new()));
     let cx = Context { graph, epoch: second.epoch() + 1, ..*cx };
     second.restart(graph, cx.epoch);
@@ -155,6 +155,8 @@ fn attempt<T: Real>(
     momenta: Option<(&Offsets<T>, f64)>,
     out: &mut Output,
 ) -> (Report, bool) {
+    // What the best of tables reports, in roundings: a scalar integral and a step or two.
+    const LEAST_ERROR: f64 = 30.0;
     let (offsets, mismatch) =
         (momenta.map(|(offsets, _)| offsets), momenta.map_or(0.0, |(_, mismatch)| mismatch));
     let goal = MARGIN * request.tolerance;
@@ -180,9 +182,9 @@ fn attempt<T: Real>(
             let lp = engine.view(cx, request.id);
             return (report, offsets.is_some() && lp.n() > 4 && !lp.is_power_divergent());
         }
-        demand.tolerance = 0.25 * achieved.min(demand.tolerance) * goal / error;
+        demand.tolerance = HEADROOM * achieved.min(demand.tolerance) * goal / error;
         tries_left -= 1;
-        if tries_left == 0 || demand.tolerance < 30.0 * T::EPS {
+        if tries_left == 0 || demand.tolerance < LEAST_ERROR * T::EPS {
             return (report, true);
         }
     }

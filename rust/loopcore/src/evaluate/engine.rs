@@ -9,8 +9,9 @@ use super::memo::Memo;
 use super::special::Special;
 use crate::kinematics::{Graph, Loop, NodeId, Point};
 use crate::memory;
-use crate::number::Real;
+use crate::number::{Number, Real};
 use crate::output::Writer;
+use crate::reduction::series::Series;
 use crate::table::Tables;
 use crate::tensor::Assembler;
 
@@ -41,6 +42,8 @@ pub(super) struct Engine<T: Real> {
     pub for_moved_input: Option<Box<Engine<T>>>,
     pub special: Option<Box<Special<T>>>,
     pub places: Vec<u16>,
+    /// The scratch space of collinear triangles.
+    pub columns: Vec<Series<T>>,
     pub assembler: Assembler<T>,
     pub writer: Writer<T>,
     pub kept: Kept,
@@ -49,6 +52,9 @@ pub(super) struct Engine<T: Real> {
 impl<T: Real> Engine<T> {
     /// Whether the next rung is the last resort.
     pub const IS_WIDE: bool = !T::NATIVE;
+
+    /// Whether this is the last resort.
+    pub const IS_LAST: bool = T::BITS == <T::Next>::BITS;
 
     /// Sub-integrals are not asked for less than this error: they would all go to the next
     /// precision, and then the parent may as well.
@@ -67,6 +73,7 @@ impl<T: Real> Engine<T> {
             for_moved_input: None,
             special: None,
             places: Vec::new(),
+            columns: Vec::new(),
             assembler: Assembler::new(),
             writer: Writer::new(),
             kept: Kept::default(),

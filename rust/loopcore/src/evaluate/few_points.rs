@@ -8,7 +8,7 @@ use crate::kinematics::{Edge, Logged, Loop, NodeId};
 use crate::number::{Fork, Real, fast};
 use crate::reduction::bubble::{self, Bubble};
 use crate::reduction::{continued, derivative};
-use crate::rescue::{Demand, cost};
+use crate::rescue::{Demand, INPUT_ERROR, cost};
 use crate::table::{Extent, Table, TableLayout};
 
 /// Tadpoles, bubbles and their derivatives as results in their own right.
@@ -56,7 +56,7 @@ pub(super) fn few_points<T: Real>(
     let loss = if cx.is_derivative || cx.input.imaginary != 0.0 {
         f64::INFINITY
     } else {
-        (10u64 << extent.top().min(60)) as f64
+        INPUT_ERROR * 2f64.powi(extent.top() as i32)
     };
     best.offer(Solution::trusted(&engine.tables, cx, node.n, table, demand, Method::ClosedForm, loss));
 }

@@ -13,6 +13,10 @@ use crate::number::{Number, Real};
 use crate::rescue::{Demand, cost};
 use crate::table::{Table, TableLayout, Tables};
 
+/// The epoch of a shifted loop. No event has it: the recurrence uses the same engine, and must not take that
+/// loop for its own.
+const SHIFTED: u64 = u64::MAX;
+
 #[inline(never)]
 pub(super) fn widen<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand: &Demand) -> Solution {
     if Engine::<T>::IS_WIDE {
@@ -32,62 +36,92 @@ pub(super) fn widen<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, d
     Solution { table, error: measure(&engine.tables, n, table, demand), is_final, ..solution }
 }
 
-/// Moves the invariants by a tiny generic amount, which lifts every exact degeneracy, and spends
-/// up to 1024 bits on the cancellations. A second, different shift measures the effect; where
-/// that is not small, the integral is singular at this point.
+/// Moves the invariants by a tiny generic amount, which lifts every exact degeneracy, and spends up to 1024
+/// bits on the cancellations. A second, different shift measures the effect. Where that does not shrink along
+/// with the shift, the integral is singular at this point, however small the effect is.
 fn last_resort<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand: &Demand) -> Solution {
-    // A logarithmic divergence changes by a few percent between the two shifts.
+    // A divergence that is not a small part of the integral changes it by a few percent at least.
     const SINGULAR: f64 = 1e-3;
-    let node = cx.graph.node(id);
-    let (n, layout) = (node.n, TableLayout::of(node.n - 1));
+    // No ordinary effect is this much larger than the shift, unless it is the root at a threshold.
+    const SUSPICIOUS: f64 = 1e6;
+    // Each shift is 256 times smaller than the one before. A root gains 16 by that, a logarithm nothing.
+    const LEAST_GAIN: f64 = 4.0;
+    let n = cx.graph.node(id).n;
+    let unknown = |engine: &mut Engine<T>, method| Solution::unknown(&mut engine.tables, n, demand, method);
     // Shifted invariants of six points would not be four-dimensional.
     if cx.forced_method(n).is_some() || !cx.has_last_resort || n > 5 {
-        return Solution::unknown(&mut engine.tables, n, demand, cx.forced_method(n).unwrap_or(Method::Pv));
+        return unknown(engine, cx.forced_method(n).unwrap_or(Method::Pv));
     }
-    // Its plainest run must fit the budget.
-    if 2.0 * cost::with_sub_integrals::<T::Next>(n, demand.extent) > cx.work_left::<T::Next>() {
-        return Solution::unknown(&mut engine.tables, n, demand, Method::Pv);
+    // Two of its plainest runs must fit the budget.
+    if 2.0 * cost::with_sub_integrals::<T::Next>(n, demand.extent, cx.is_checked) > cx.work_left::<T::Next>()
+    {
+        return unknown(engine, Method::Pv);
     }
-    // The scalar integrals and each rank may lose as many bits as the shift has. At a
-    // threshold the error is the root of the shift, so more than 160 bits are never needed.
+    // The scalar integrals and each rank may lose as many bits as the shift has, and 144 bits are kept for the
+    // result. At a threshold the error is the root of the shift, so more than 160 bits are never needed.
     let bits = if n > 2 { (880 / (demand.extent.top() + 4)).min(160) } else { 160 };
-    let (graph, root) = Graph::single(n);
-    let [coarse, fine] = [0, 1].map(|run| {
-        let size = 0.5f64.powi(bits as i32 - 8 + 8 * run);
-        let lp = engine.point.view(cx.graph, node);
-        let invariants = pairs(n).enumerate().map(|(k, (i, j))| {
-            // In proportion to Y, so that soft and collinear singularities stay as they are.
-            let (edge, lighter) = (lp.edge(i, j), lp.mass(i).value.size().min(lp.mass(j).value.size()));
-            let scale = if edge.y.is_zero() { lighter } else { edge.y.size() };
-            // Irrational directions, opposite in the two runs.
-            let direction =
-                (1.0 + ((k * k + 2) as f64 + 0.3 * run as f64).sqrt().fract()) * (1 - 2 * run) as f64;
-            edge.p.to_next() + <T::Next>::from_f64(scale).times(size * direction)
-        });
-        let wider = engine.next.engine::<T>();
-        wider.point.load_moved(lp, T::to_next, invariants);
-        let cx = Context { graph, epoch: wider.epoch() + 1, may_widen: false, is_checked: false, ..*cx };
-        wider.restart(graph, cx.epoch);
-        wider.enter(&cx, root);
-        let solution = solve(wider, &cx, root, demand);
-        Solution { table: rounded(&wider.tables, solution.table, n, demand, &mut engine.tables), ..solution }
+    let shift = |run: i32| 0.5f64.powi(bits as i32 + 8 * (run - 1));
+    let [coarse, fine] = [0, 1].map(|run| shifted(engine, cx, (id, demand), run, shift(run)));
+    let rounding = coarse.error.max(fine.error);
+    let effect = count_difference(&mut engine.tables, n, demand, fine.table, coarse.table);
+    let mut is_singular = effect > SINGULAR && fine.error < SINGULAR;
+    if !is_singular && effect > (SUSPICIOUS * shift(0)).max(LEAST_GAIN * LEAST_GAIN * rounding) {
+        let finest = shifted(engine, cx, (id, demand), 2, shift(2));
+        let next = count_difference(&mut engine.tables, n, demand, finest.table, fine.table);
+        is_singular = LEAST_GAIN * next > effect && next > LEAST_GAIN * finest.error;
+    }
+    if is_singular {
+        return unknown(engine, fine.method);
+    }
+    Solution { error: effect, is_final: effect > demand.tolerance, ..fine }
+}
+
+/// One run of the last resort, with the invariants moved by the relative amount `shift`.
+fn shifted<T: Real>(
+    engine: &mut Engine<T>,
+    cx: &Context,
+    (id, demand): (NodeId, &Demand),
+    run: i32,
+    shift: f64,
+) -> Solution {
+    let lp = engine.point.view(cx.graph, cx.graph.node(id));
+    let invariants = pairs(lp.n()).enumerate().map(|(k, (i, j))| {
+        // In proportion to Y, so that soft and collinear singularities stay as they are.
+        let (edge, lighter) = (lp.edge(i, j), lp.mass(i).value.size().min(lp.mass(j).value.size()));
+        let scale = if edge.y.is_zero() { lighter } else { edge.y.size() };
+        // Irrational directions, whose sign alternates from run to run.
+        let direction =
+            (1.0 + ((k * k + 2) as f64 + 0.3 * f64::from(run)).sqrt().fract()) * (-1f64).powi(run);
+        edge.p.to_next() + <T::Next>::from_f64(scale).times(shift * direction)
     });
-    let before = measure(&engine.tables, n, fine.table, demand);
-    let source = [coarse.table];
-    let mut step = engine.tables.step(layout, fine.table, &source);
-    for part in 0..=fine.table.poles() {
+    let (wider, (graph, root)) = (engine.next.engine::<T>(), Graph::single(lp.n()));
+    wider.point.load_moved(lp, T::to_next, invariants);
+    let cx = Context { graph, epoch: SHIFTED, may_widen: false, ..*cx };
+    wider.restart(graph, cx.epoch);
+    wider.enter(&cx, root);
+    let solution = solve(wider, &cx, root, demand);
+    let table = rounded(&wider.tables, solution.table, lp.n(), demand, &mut engine.tables);
+    Solution { table, error: measure(&engine.tables, lp.n(), table, demand), ..solution }
+}
+
+/// Adds to the error of each entry of a table its difference from an earlier one, and measures it.
+fn count_difference<T: Real>(
+    tables: &mut Tables<T>,
+    n: usize,
+    demand: &Demand,
+    table: Table,
+    earlier: Table,
+) -> f64 {
+    let source = [earlier];
+    let mut step = tables.step(TableLayout::of(n - 1), table, &source);
+    for part in 0..=table.poles() {
         let other = step.source(0, part);
         for (i, entry) in step.part(part).iter_mut().enumerate() {
             *entry = entry.blurred((*entry - other[i]).value().size(), i);
         }
     }
     step.merge_pole_samples();
-    let error = measure(&engine.tables, n, fine.table, demand);
-    if error > SINGULAR && before < SINGULAR {
-        Solution::unknown(&mut engine.tables, n, demand, fine.method)
-    } else {
-        Solution { error, is_final: error > demand.tolerance, ..fine }
-    }
+    measure(tables, n, table, demand)
 }
 
 /// A copy of a table in the precision below.

@@ -138,10 +138,9 @@ fn hexagon<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand: &D
         hexagon::reduce(&inverse, chosen, engine.tables.step(layout, table, sources));
         Solution::measured(&engine.tables, node.n, table, demand, Method::Cayley)
     });
-    Solution {
-        is_final: solution.is_final || is_hopeless || (defect > 1e4 * T::EPS && T::BITS > 64),
-        ..solution
-    }
+    // A defect far above the roundings of a wide precision is the input's, and the next one would see it too.
+    let stays = T::BITS > 64 && defect / T::EPS > ROUNDED_INPUT / f64::EPSILON;
+    Solution { is_final: solution.is_final || is_hopeless || stays, ..solution }
 }
 
 /// How far the invariants of six points may be from four dimensions without counting as an error.
@@ -154,7 +153,8 @@ fn allowed_defect<T: Real>(cx: &Context, lp: Loop<T>) -> f64 {
     // Coefficients belong to momenta that round to the invariants. But a larger loop amplifies
     // the defects of its hexagons like any other error of theirs.
     let rounded = if cx.graph.most_points() > 6 { covered } else { ROUNDED_INPUT };
-    // Setting small masses to zero moves the invariants too; the event's unit is near its energy.
+    // Setting small masses to zero moves the invariants too; the event's unit is near its energy. The factor
+    // is generous: each of the 15 invariants may have several such legs.
     rounded + 100.0 * lp.largest_small_invariant()
 }
 

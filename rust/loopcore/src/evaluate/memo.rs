@@ -34,10 +34,10 @@ impl Known {
     }
 }
 
-/// What is known of one node. Each part is valid while its epoch is the current one.
+/// What is known of one node. Each part is valid while its round is the current one.
 #[derive(Clone)]
 struct History<T: Real> {
-    epoch: u64,
+    round: u64,
     latest: Known,
     /// Parents take turns in asking for high ranks and for many digits.
     earlier: Vec<Known>,
@@ -46,21 +46,24 @@ struct History<T: Real> {
 
 pub(super) struct Memo<T: Real> {
     states: Vec<History<T>>,
+    /// That of the event.
     epoch: u64,
+    /// Counts the restarts. An engine may come back to an event after the last resort has used it.
+    round: u64,
 }
 
 impl<T: Real> Memo<T> {
     pub fn new() -> Self {
-        Self { states: Vec::new(), epoch: 0 }
+        Self { states: Vec::new(), epoch: 0, round: 0 }
     }
 
     /// Forgets everything, for an event with so many nodes.
     #[inline(always)]
     pub fn restart(&mut self, nodes: usize, epoch: u64) {
-        self.epoch = epoch;
+        (self.epoch, self.round) = (epoch, self.round + 1);
         if self.states.len() < nodes {
             let state = History {
-                epoch: 0,
+                round: 0,
                 latest: Known::default(),
                 earlier: Vec::new(),
                 scalar: (0, [Ball::ZERO; 3]),
@@ -84,7 +87,7 @@ impl<T: Real> Memo<T> {
         demand: &Demand,
     ) -> Option<Solution> {
         let (n, state) = (cx.graph.node(id).n, &self.states[id as usize]);
-        if state.epoch != self.epoch {
+        if state.round != self.round {
             return None;
         }
         let mut best: Option<(usize, Solution)> = None;
@@ -123,7 +126,7 @@ impl<T: Real> Memo<T> {
             symmetric: None,
         };
         let state = &mut self.states[id as usize];
-        if std::mem::replace(&mut state.epoch, self.epoch) == self.epoch {
+        if std::mem::replace(&mut state.round, self.round) == self.round {
             state.earlier.push(state.latest);
         } else {
             state.earlier.clear();
@@ -135,13 +138,13 @@ impl<T: Real> Memo<T> {
     #[inline(always)]
     pub fn remember_table(&mut self, id: NodeId, table: Table) {
         let state = &mut self.states[id as usize];
-        (state.epoch, state.latest.solution.table, state.latest.symmetric) = (self.epoch, table, None);
+        (state.round, state.latest.solution.table, state.latest.symmetric) = (self.round, table, None);
     }
 
     #[inline(always)]
     pub fn table_of(&self, id: NodeId) -> Option<Table> {
         let state = &self.states[id as usize];
-        (state.epoch == self.epoch).then_some(state.latest.solution.table)
+        (state.round == self.round).then_some(state.latest.solution.table)
     }
 
     /// The method of a node's latest table.
@@ -152,8 +155,8 @@ impl<T: Real> Memo<T> {
     /// The scalar integral, which `compute` supplies the first time.
     #[inline(always)]
     pub fn scalar(&mut self, id: NodeId, compute: impl FnOnce() -> Laurent<T>) -> Laurent<T> {
-        let (epoch, scalar) = &mut self.states[id as usize].scalar;
-        if std::mem::replace(epoch, self.epoch) != self.epoch {
+        let (round, scalar) = &mut self.states[id as usize].scalar;
+        if std::mem::replace(round, self.round) != self.round {
             *scalar = compute();
         }
         *scalar

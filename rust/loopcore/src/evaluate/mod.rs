@@ -2,10 +2,13 @@
 //! precisions that they need, and writes the result.
 
 mod budget;
+mod closed_forms;
 mod context;
 mod delivery;
 mod engine;
+mod expand;
 mod few_points;
+mod integrate;
 mod kept;
 mod ladder;
 mod many_points;

@@ -5,7 +5,7 @@ use super::engine::Engine;
 use crate::kinematics::{Agreement, NodeId, Offsets};
 use crate::number::{Fork, Real, fast};
 use crate::output::{Form, Frame, Output};
-use crate::scalar::scalar_integral;
+use crate::scalar::{scalar_integral, second_scalar_integral};
 use crate::table::Table;
 
 /// One integral of the loaded event.
@@ -22,6 +22,13 @@ pub(super) struct Request<'a> {
     pub tolerance: f64,
 }
 
+impl Request<'_> {
+    /// Whether the result is the same for every reduction of five and more points.
+    pub fn is_unique(&self) -> bool {
+        self.momenta.is_some() || self.rank == 0
+    }
+}
+
 /// Writes a triangle or box of rank 0 straight from its formula, and returns the error.
 pub(super) fn write_scalar<T: Real>(
     engine: &mut Engine<T>,
@@ -31,15 +38,10 @@ pub(super) fn write_scalar<T: Real>(
 ) -> f64 {
     engine.enter(cx, request.id);
     let lp = engine.point.view(cx.graph, cx.graph.node(request.id));
-    fast!(
-        T,
-        engine.writer.scalar(
-            &scalar_integral(lp),
-            lp.n(),
-            &Frame { mu2: request.mu2, unit: cx.input.unit },
-            out
-        )
-    )
+    // Terms with ln μ² may cancel a digit or two of it.
+    let enough = 0.01 * request.tolerance;
+    let scalar = if cx.is_checked { second_scalar_integral(lp, enough) } else { scalar_integral(lp) };
+    fast!(T, engine.writer.scalar(&scalar, lp.n(), &Frame { mu2: request.mu2, unit: cx.input.unit }, out))
 }
 
 /// Writes the coefficients, or with `offsets` the tensor. Returns the largest error.

@@ -13,7 +13,7 @@ pub enum Method {
     Auto,
     /// Runs Passarino-Veltman reduction and measures it; then the seminumerical method, then an expansion.
     Checked,
-    /// Runs [`Auto`](Self::Auto) and [`Checked`](Self::Checked) and counts their difference as an error.
+    /// Runs [`Auto`](Self::Auto) and [`Checked`](Self::Checked) and counts their difference and both their errors.
     Both,
     /// Passarino-Veltman reduction.
     Pv,

@@ -12,8 +12,8 @@ use crate::error::Laurent;
 use crate::kinematics::NodeId;
 use crate::memory;
 use crate::number::Real;
-use crate::rescue::{Demand, cost};
-use crate::scalar::scalar_integral;
+use crate::rescue::{Demand, HEADROOM, cost};
+use crate::scalar::{scalar_integral, second_scalar_integral};
 use crate::table::{Extent, Table, TableLayout, relabel};
 
 /// A table that meets the demand, or else the best that can be had.
@@ -97,7 +97,7 @@ pub(super) fn reduce_from<T: Real>(
         if solution.error <= demand.tolerance || tries_left == 0 || cx.is_spent() {
             return solution;
         }
-        let needed = 0.25 * coarsest * (demand.tolerance / solution.error);
+        let needed = HEADROOM * coarsest * (demand.tolerance / solution.error);
         let tighter = needed.max(Engine::<T>::FLOOR);
         if !(tighter < coarsest.min(below.tolerance) && (needed > Engine::<T>::FLOOR || !cx.may_widen))
             || solution.is_final
@@ -112,8 +112,8 @@ pub(super) fn reduce_from<T: Real>(
 pub(super) fn scalar<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId) -> Laurent<T> {
     let lp = engine.point.view(cx.graph, cx.graph.node(id));
     engine.memo.scalar(id, || {
-        cx.spend::<T>(cost::scalar::<T>(lp.n()));
-        scalar_integral(lp)
+        cx.spend::<T>(cost::scalar::<T>(lp.n(), cx.is_checked));
+        if cx.is_checked { second_scalar_integral(lp, 0.0) } else { scalar_integral(lp) }
     })
 }
 

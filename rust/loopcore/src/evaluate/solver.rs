@@ -15,7 +15,7 @@ use crate::memory;
 use crate::output::{Form, Output, OutputBlock};
 use crate::rescue::cost;
 
-/// From this estimate on, not even the first digit is safe.
+/// From this estimate on, not even the first digit is safe: it may be ten times too small.
 pub(super) const NO_DIGITS: f64 = 0.03;
 
 /// The most memory that is kept for the next point.
@@ -98,7 +98,7 @@ impl Solver {
         self.epoch += 1;
         (self.tolerance, self.method, self.precision, self.rounding) =
             (settings.tolerance, settings.method, settings.precision, 0.0);
-        // Two systems share the time.
+        // Two systems share the time. Each gets a little more than half, since both rarely need all of theirs.
         let share = if self.method == Method::Both { 0.6 } else { 1.0 };
         self.auto.budget.renew(share);
         self.checked.budget.renew(share);
@@ -228,14 +228,24 @@ impl Solver {
             (true, false) => self.precision,
         };
         let checked = Context { is_checked: true, budget: &self.checked.budget, ..cx };
+        let mut run_checked = |out: &mut Output| {
+            let (graph, id) = checked.route((graph, id), request.is_unique());
+            run(
+                &mut self.checked.engine,
+                start,
+                &Context { graph, ..checked },
+                &Request { id, ..request },
+                out,
+            )
+        };
         if self.method == Method::Checked {
-            return run(&mut self.checked.engine, start, &checked, &request, out);
+            return run_checked(out);
         }
         let mut report =
             if is_solved { report } else { run(&mut self.auto.engine, start, &cx, &request, out) };
         if self.method == Method::Both {
             let mut second = self.spare.output_like(out);
-            let other = run(&mut self.checked.engine, start, &checked, &request, &mut second);
+            let other = run_checked(&mut second);
             report.precision = report.precision.max(other.precision);
             fold_difference(n, &request, &second, out);
         }
@@ -263,7 +273,8 @@ fn run(
     }
 }
 
-/// Raises the error of each rank to the difference between two results.
+/// Raises the error of each rank to the difference between two results, and to the error of the second: that one
+/// may have found a contradiction and still have the same values.
 fn fold_difference(n: usize, request: &Request, second: &Output, out: &mut Output) {
     let is_tensor = request.momenta.is_some();
     let form = Form {
@@ -290,6 +301,7 @@ fn fold_difference(n: usize, request: &Request, second: &Output, out: &mut Outpu
                 size = value.norm().max(size);
             }
         }
+        out.error[rank] = out.error[rank].max(second.error[rank]);
         if gap > 0.0 {
             out.error[rank] = out.error[rank].max(gap / size);
         }

@@ -1,5 +1,7 @@
 //! Integrals with raised powers, dependent propagators or a power divergence, by recurrence.
 
+use std::ops::Range;
+
 use num_complex::Complex64;
 
 use super::budget::Peak;
@@ -11,16 +13,17 @@ use super::solve::solve;
 use super::{Method, Precision, Report};
 use crate::error::{BlockNorm, Entry, Sum};
 use crate::kinematics::{
-    Agreement, Graph, Loop, MAX_POINTS, NodeId, Offsets, PerEdge, mismatch, pairs, reconcile,
+    Agreement, Edge, Graph, Logged, Loop, MAX_POINTS, NodeId, Offsets, PerEdge, Row, Structure, mismatch,
+    pairs, reconcile, structure,
 };
 use crate::memory;
-use crate::number::{Cx, Fork, Number, Real, fast};
-use crate::output::{Form, MARGIN, Output, OutputBlock, Poles, Scale, Scaling, write_block};
-use crate::reduction::double_pole;
+use crate::number::{Fork, Number, Real};
+use crate::output::{Form, Frame, MARGIN, Output, Scale, write_series};
+use crate::reduction::ordinary::Ordinary;
 use crate::reduction::recurrence::{Basis, Coefficients, Recurrence, Stop};
 use crate::reduction::series::Series;
 use crate::rescue::{Demand, cost};
-use crate::table::{Extent, Table, TableLayout};
+use crate::table::{Extent, TableLayout};
 use crate::tensor::component_count;
 
 /// The memory for such integrals in one precision.
@@ -28,8 +31,8 @@ pub(super) struct Special<T: Real> {
     recurrence: Recurrence<T>,
     /// Has the loop alone, with all its sub-loops.
     engine: Engine<T>,
-    /// By set of lines: its table and its double poles.
-    tables: Vec<(Option<Table>, Vec<Entry<T>>)>,
+    /// By set of lines.
+    tables: Vec<Ordinary<T>>,
     peak: Peak,
     coefficients: Coefficients<T>,
     spare: Coefficients<T>,
@@ -75,7 +78,7 @@ pub(super) fn deliver_special<T: Real>(
     };
     // The last rung would leave nothing of the budget to the other way.
     is_settled |= cx.has_alternative && (Engine::<T>::IS_WIDE || cx.budget.is_short());
-    if is_settled || !cx.may_widen || T::BITS == <T::Next>::BITS || cx.is_spent() {
+    if is_settled || !cx.may_widen || Engine::<T>::IS_LAST || cx.is_spent() {
         return report;
     }
     try_another_way(engine, report, out, |engine, out| deliver_special(engine.wider(), cx, request, out))
@@ -127,12 +130,10 @@ fn attempt<T: Real>(
             // Infinitesimal scales leave nothing of what has their dimension.
             [finite[i], ir1[i], uv[i], ir2[i]] = [Entry::ZERO; 4];
         }
-        // The samples of the poles derive from those of finite parts, and could cancel these.
-        let blur = per_index * index.degree() as f64 * finite[i].value().size();
         finite[i] =
-            finite[i].blurred(blur + 0.5 * (absolute_error(&ir1[i]) + absolute_error(&ir2[i])), 3 * i);
-        [ir1[i], ir2[i]] = [ir1[i], ir2[i]].map(|pole| significant(&pole, &finite[i]));
+            finite[i].blurred(per_index * index.degree() as f64 * finite[i].value().size(), 3 * i + 1);
     }
+    special.coefficients.settle_poles(len);
     let error = write(
         special,
         cx,
@@ -145,25 +146,17 @@ fn attempt<T: Real>(
     Ok(Some(error))
 }
 
-/// The absolute error of an entry.
-fn absolute_error<T: Real>(entry: &Entry<T>) -> f64 {
-    let mut norm = BlockNorm::default();
-    norm.add(&Entry::<T>::exact(Cx::ONE).with_samples_of(entry));
-    norm.error::<T>()
-}
-
-/// The value of a pole, or zero if that is all rounding. Its error is part of that of the finite part.
-fn significant<T: Real>(pole: &Entry<T>, finite: &Entry<T>) -> Entry<T> {
-    if pole.value().size() < absolute_error(finite) { Entry::ZERO } else { pole.stored(false) }
-}
-
 /// Whether a block is zero by a cancellation, as happens by a symmetry or for some powers. No
 /// precision would give it a relative error. It has to vanish to 45 digits of its least plausible size.
 fn vanishes<T: Real>(parts: [&[Entry<T>]; 4], plausible: f64) -> bool {
+    // 256 bits have 77 digits, which leaves the recurrence 32 to lose.
+    const NOTHING: f64 = 1e-45;
+    // A value below ten times its estimated error may be all rounding.
+    const NO_VALUE: f64 = 0.1;
     let mut block = BlockNorm::default();
     parts.into_iter().flatten().for_each(|entry| block.add(entry));
-    block.error::<T>() > 0.1
-        && parts.into_iter().flatten().all(|entry| absolute_error(entry) < 1e-45 * plausible)
+    block.error::<T>() > NO_VALUE
+        && parts.into_iter().flatten().all(|entry| entry.absolute_error() < NOTHING * plausible)
 }
 
 /// Fills in the coefficients of a loop with these invariants, whose infinitesimal scales are taken
@@ -176,21 +169,22 @@ fn coefficients<T: Real>(
     precision: &mut Precision,
 ) -> Result<bool, Stop> {
     let Special { recurrence, engine, tables, peak, coefficients, .. } = special;
-    let (graph, root) = Graph::single(lp.n());
-    let may_widen = cx.may_widen && T::BITS < <T::Next>::BITS;
+    let (graph, root) = cx.route(Graph::single(lp.n()), false);
+    let may_widen = cx.may_widen && !Engine::<T>::IS_LAST;
     let cx = &Context { graph, epoch: engine.epoch() + 1, may_widen, ..*cx };
     engine.restart(graph, cx.epoch);
     engine.point.load_with_small_scales(lp, invariants, factor);
     engine.enter(cx, root);
-    tables.resize(tables.len().max(1 << lp.n()), Default::default());
-    tables[..1 << lp.n()].iter_mut().for_each(|(table, _)| *table = None);
+    tables.resize(tables.len().max(1 << lp.n()), Ordinary::NONE);
+    tables[..1 << lp.n()].iter_mut().for_each(Ordinary::forget);
 
     // The ordinary tables leave the recurrence a factor to lose. Of the digits that a wider precision
     // adds, it gets two thirds.
     const AMPLIFICATION: f64 = 30.0;
     let gain = if T::BITS > 64 { (T::EPS / f64::EPS).powf(2.0 / 3.0) } else { 1.0 };
     let tolerance = (request.tolerance / AMPLIFICATION * gain).max(Engine::<T>::FLOOR);
-    let mut basis = Ordinary { engine, cx, root, tables, peak, precision, tolerance, core: request.rank };
+    let (core, fork) = (request.rank, Fork::default());
+    let mut basis = ByEngine { engine, cx, root, tables, peak, precision, tolerance, core, fork };
     let powers = if request.powers.is_empty() { &[1; MAX_POINTS][..lp.n()] } else { request.powers };
     recurrence.fill(&mut basis, powers, request.rank, coefficients)
 }
@@ -204,8 +198,12 @@ fn in_the_limit<T: Real>(
     ratio: f64,
     mut run: impl FnMut(&mut Special<T>, T) -> Result<bool, Stop>,
 ) -> Result<bool, Stop> {
+    // A power of two, so that the scales stay exact and legs on shell.
     const STEP: f64 = 1.0 / 65536.0;
-    let first = (1e-19 / ratio).log(STEP).ceil().max(1.0);
+    // The first ratio of the scales. Terms in proportion to it stay below 1e-13, even times their logarithms.
+    const TINY: f64 = 1e-19;
+    let first = (TINY / ratio).log(STEP).ceil().max(1.0);
+    // Lagrange's weights for the three values, and those of the next term, which is the error.
     let quadratic =
         [(first + 1.0) * (first + 2.0) / 2.0, -first * (first + 2.0), first * (first + 1.0) / 2.0, 0.0];
     let cubic = [1.0, -3.0, 3.0, -1.0].map(|weight| weight * first * (first + 1.0) * (first + 2.0) / 6.0);
@@ -253,9 +251,9 @@ fn write<T: Real>(
 ) -> f64 {
     let len = TableLayout::of(n - 1).len(Extent::rank(request.rank));
     let is_present = |entries: &[Entry<T>]| entries.iter().any(|entry| !entry.value().is_zero());
-    let mut parts = &coefficients.entries;
+    let mut parts = &*coefficients;
     if let Some(momenta) = momenta {
-        for (k, (components, part)) in spare.entries.iter_mut().zip(parts).enumerate() {
+        for (k, (components, part)) in spare.entries.iter_mut().zip(&parts.entries).enumerate() {
             components.clear();
             memory::lengthen(components, component_count(request.rank), Entry::ZERO);
             if k == 0 || is_present(&part[..len]) {
@@ -263,111 +261,86 @@ fn write<T: Real>(
                 cx.spend::<T>(cost::assembly(n, request.rank));
             }
         }
-        parts = &spare.entries;
+        parts = spare;
     }
-    let [finite, ir1, uv, ir2] = parts;
     let (rank, is_tensor) = (request.rank, momenta.is_some());
     let form = Form { points: n, rank, is_tensor, is_derivative: false, ir_pairs: None, has_uv: false };
-    out.error.fill(0.0);
-    fast!(T, {
-        let (ln, mut worst) = (scale.logarithm(request.mu2, &cx.input.unit), 0.0);
-        for OutputBlock { rank, entries, dimension, .. } in form.blocks() {
-            let dimension = dimension - 2 * (powers - n) as i32;
-            // The largest scale is about 1 at most.
-            let plausible = smallest.sqrt().powi(dimension.max(0));
-            if T::BITS > 128 && vanishes(parts.each_ref().map(|part| &part[entries.clone()]), plausible) {
-                out.finite[entries].fill(Complex64::ZERO);
-                continue;
-            }
-            let [has_ir1, has_uv, has_ir2] = [ir1, uv, ir2].map(|part| is_present(&part[entries.clone()]));
-            let poles = Poles { has_uv, has_ir1: has_ir1 || has_ir2, has_ir2, ir2 };
-            let exponent = cx.input.unit.exponent * f64::from(dimension);
-            let error = write_block(&[&finite[..], ir1, uv], entries, &poles, &Scaling { ln, exponent }, out);
-            (out.error[rank], worst) = (error.max(out.error[rank]), error.max(worst));
-        }
-        worst
-    })
+    let is_zero = |entries: Range<usize>, dimension: i32| {
+        // The largest scale is about 1 at most.
+        let plausible = smallest.sqrt().powi(dimension.max(0));
+        T::BITS > 128 && vanishes(parts.entries.each_ref().map(|part| &part[entries.clone()]), plausible)
+    };
+    out.finite.fill(Complex64::ZERO);
+    let frame = Frame { mu2: request.mu2, unit: cx.input.unit };
+    write_series(parts, (&form, powers), (&frame, scale, &Fork::default()), is_zero, out)
 }
 
-/// The ordinary integrals of the sub-loops.
-struct Ordinary<'a, T: Real> {
+/// Supplies the recurrence with ordinary integrals that have been rescued where they need it.
+struct ByEngine<'a, T: Real> {
     engine: &'a mut Engine<T>,
     cx: &'a Context<'a>,
     root: NodeId,
-    tables: &'a mut [(Option<Table>, Vec<Entry<T>>)],
+    tables: &'a mut [Ordinary<T>],
     peak: &'a mut Peak,
     /// The widest that any of them has used.
     precision: &'a mut Precision,
     tolerance: f64,
     /// Of higher ranks only the coefficients with many pairs are used, which are the accurate ones.
     core: usize,
+    fork: Fork,
 }
 
-impl<T: Real> Ordinary<'_, T> {
-    fn solve(&mut self, lines: &[usize], rank: usize, set: usize) -> Result<Table, Stop> {
+impl<T: Real> ByEngine<'_, T> {
+    fn view(&self) -> Loop<'_, T> {
+        self.engine.view(self.cx, self.root)
+    }
+
+    fn solve(&mut self, lines: &[usize], rank: usize, set: usize) -> Result<(), Stop> {
         let graph = self.cx.graph;
         let missing = (0..graph.node(self.root).n).rev().filter(|k| !lines.contains(k));
         let id = missing.fold(self.root, |id, k| graph.node(id).children[k]);
-        let demand = Demand {
-            extent: Extent::rank(rank),
-            tolerance: self.tolerance,
-            core: self.core.min(rank),
-            slack: 100.0,
-        };
+        let demand = Demand::of_many_pairs(rank, self.core.min(rank), self.tolerance);
         let solution = solve(self.engine, self.cx, id, &demand);
         if solution.error == f64::INFINITY && solution.is_final {
             return Err(Stop);
         }
         *self.precision = solution.precision.max(*self.precision);
-        let (table, double_poles) = &mut self.tables[set];
-        let form = Form {
-            points: lines.len(),
-            rank,
-            is_tensor: false,
-            is_derivative: false,
-            ir_pairs: solution.table.ir_pairs(),
-            has_uv: false,
-        };
-        let lp = (self.engine.view(self.cx, id), &[][..], &Fork::default());
-        if !fast!(T, double_pole::fill::<T, Entry<T>>(lp, &form, |x| x, double_poles)) {
-            double_poles.clear();
-        }
-        *table = Some(solution.table.with_extent(demand.extent));
-        Ok(solution.table)
+        self.tables[set].set(self.engine.view(self.cx, id), solution.table, rank, &self.fork);
+        Ok(())
     }
 }
 
-impl<T: Real> Basis<T> for Ordinary<'_, T> {
-    fn view(&self) -> Loop<'_, T> {
-        self.engine.view(self.cx, self.root)
+impl<T: Real> Basis<T> for ByEngine<'_, T> {
+    fn mass(&self, i: usize) -> &Logged<T> {
+        self.view().mass(i)
     }
 
-    fn imaginary(&self) -> T {
-        self.cx.input.reduced(self.cx.input.imaginary)
+    fn edge(&self, i: usize, j: usize) -> &Edge<T> {
+        self.view().edge(i, j)
+    }
+
+    fn fork(&self) -> &Fork {
+        &self.fork
+    }
+
+    fn imaginary(&self) -> Option<T> {
+        (self.cx.input.imaginary != 0.0).then(|| self.cx.input.reduced(self.cx.input.imaginary))
+    }
+
+    fn is_reversed(&self) -> bool {
+        self.cx.is_checked
+    }
+
+    fn structure(&mut self, lines: &[usize], inverse: &mut Vec<Row<T>>) -> Result<Structure<T>, Stop> {
+        Ok(structure(self.view(), lines, self.imaginary().unwrap_or(T::ZERO), inverse))
     }
 
     fn coefficient(&mut self, lines: &[usize], place: usize, rank: usize) -> Result<Series<T>, Stop> {
         let set = lines.iter().map(|line| 1 << line).sum::<usize>();
-        let table = match self.tables[set].0 {
-            Some(table) if table.extent() >= Extent::rank(rank) => table,
-            _ => self.solve(lines, rank, set)?,
-        };
-        let (tables, momenta) = (&self.engine.tables, lines.len() - 1);
-        let [_, has_ir, has_uv] = table.parts(momenta, TableLayout::of(momenta).indices[place].n.into());
-        let finite = tables.part(table, 0)[place];
-        let mut terms =
-            [Entry::ZERO, if has_uv { tables.uv(table)[place] } else { Entry::ZERO }, finite, Entry::ZERO];
-        let mut lowest = if has_uv || has_ir { 1 } else { 2 };
-        if has_ir {
-            // The error of the finite part stands for that of the pole.
-            terms[1] = (terms[1] + tables.part(table, 1)[place]).with_samples_of(&finite.turned());
-            if let Some(&double) = self.tables[set].1.get(place) {
-                (terms[0], lowest) = (double, 0);
-            }
+        if !self.tables[set].reaches(rank) {
+            self.solve(lines, rank, set)?;
         }
-        // The term in ε of a scalar box reaches only a singular pentagon, and drops out of its tensor.
-        let end = if lines.len() == 4 && place == 0 { 4 } else { 3 };
-        Ok(Series::new(lowest as isize - 2, &terms[lowest..end]))
+        Ok(self.tables[set].coefficient(&self.engine.tables, lines.len() - 1, place))
     }
 
     fn account(&mut self, cost: f64, bytes: usize) -> Result<(), Stop> {

@@ -3,6 +3,7 @@
 //! `m₀²x₀² + 2Y x₀x₁ + m₁²x₁² = (m₀²x₀ + q x₁)(q x₀ + m₁²x₁)/q` with `q = Y + √(Y² - m₀²m₁²)`. The
 //! logarithms of `m₀²`, `q` and `m₁²` carry every `i0`, for bubbles, triangles and boxes alike.
 
+use crate::fault::planted;
 use crate::number::{Choose, Cx, Lanes, Mask, MaskOf, Number, fast, inline_up_to};
 
 /// A number with a logarithm on a chosen sheet. Zero has the logarithm zero.
@@ -170,7 +171,7 @@ impl<T: Number> Edge<T> {
     #[inline(always)]
     pub fn set_logarithm(&mut self, mut ln: Cx<T>, mass: &Cx<T>) {
         let q = self.q.value;
-        if q.im.is_positive().any() {
+        if planted!(EdgeSheet, false, q.im.is_positive().any()) {
             let is_beyond = q.im.is_positive() & (q * mass.conj()).im.is_negative();
             ln.im = is_beyond.select(ln.im - T::pi().times(2.0), ln.im);
         }

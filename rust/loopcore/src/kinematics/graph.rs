@@ -28,6 +28,33 @@ pub(crate) struct Node {
     /// The loop without propagator `k`. Not set for aliases and below three points.
     pub children: [NodeId; MAX_POINTS],
     pub alias: Option<Alias>,
+    /// Whether it has the propagators of the caller's loop in the opposite order; see [`Graph::mirrored`].
+    pub is_reversed: bool,
+}
+
+impl Node {
+    /// With the propagators in the opposite order, among nodes whose numbers are higher by `offset`.
+    fn reversed(&self, offset: NodeId) -> Self {
+        let (mut node, last) = (Self { is_reversed: true, ..self.clone() }, self.n - 1);
+        for i in 0..=last {
+            (node.masses[i], node.children[i]) = (self.masses[last - i], self.children[last - i] + offset);
+            (0..=last).for_each(|j| node.edges[i][j] = self.edges[last - i][last - j]);
+        }
+        if let Some(Alias { source, order }) = &mut node.alias {
+            *source += offset;
+            order[..=last].reverse();
+            order[..=last].iter_mut().for_each(|i| *i = last as u8 - *i);
+        }
+        node
+    }
+
+    /// The node with the number `id`, as a copy of a reversed one.
+    fn as_alias_of_reversed(&self, id: NodeId, offset: NodeId) -> Self {
+        let itself = Alias { source: id, order: std::array::from_fn(|i| i as u8) };
+        let Alias { source, mut order } = self.alias.unwrap_or(itself);
+        order[..self.n].iter_mut().for_each(|i| *i = self.n as u8 - 1 - *i);
+        Self { alias: Some(Alias { source: source + offset, order }), ..self.clone() }
+    }
 }
 
 /// The slots of two propagators and of the invariant between them.
@@ -45,6 +72,7 @@ pub(crate) struct Graph {
     most_points: usize,
     node_ids: HashMap<Vec<usize>, NodeId>,
     edge_ids: HashMap<EdgeSlots, u32>,
+    mirror: Lazy<Graph>,
 }
 
 /// The slots of a loop that is being added.
@@ -87,8 +115,32 @@ impl Graph {
             slots.invariants[i][j] = slot;
             slots.invariants[j][i] = slot;
         }
+        self.mirror = Lazy::new();
         self.most_points = self.most_points.max(mass_slots.len());
         self.insert(&slots, &Vec::from_iter(0..mass_slots.len()))
+    }
+
+    /// The same loop in a graph that computes every integral with its propagators in the opposite order,
+    /// so from another base propagator, and turns the result round. It has the same slots.
+    ///
+    /// The coefficients of five and more points depend on the base. Unless the result `is_unique`, such
+    /// loops keep theirs, and only their boxes are reversed.
+    pub fn mirrored(&self, id: NodeId, is_unique: bool) -> (&Graph, NodeId) {
+        let count = self.nodes.len() as NodeId;
+        let mirror = self.mirror.get(|| {
+            // Three copies of each node: for any result, for a unique one, and reversed.
+            let mut nodes = Vec::new();
+            memory::reserve(&mut nodes, 3 * self.nodes.len());
+            for most_points in [4, MAX_POINTS] {
+                nodes.extend((0..count).zip(&self.nodes).map(|(id, node)| match node.n {
+                    n if (3..=most_points).contains(&n) => node.as_alias_of_reversed(id, 2 * count),
+                    _ => node.clone(),
+                }));
+            }
+            nodes.extend(self.nodes.iter().map(|node| node.reversed(2 * count)));
+            Graph { nodes, edges: self.edges.clone(), most_points: self.most_points, ..Graph::new() }
+        });
+        (mirror, if is_unique && self.node(id).n > 4 { count + id } else { id })
     }
 
     #[inline(always)]
@@ -124,6 +176,7 @@ impl Graph {
             children: [0; MAX_POINTS],
             // A bubble costs less than turning it round, once it shares its edge.
             alias: if n > 2 { self.find_image(slots, propagators) } else { None },
+            is_reversed: false,
         };
         for (i, &a) in propagators.iter().enumerate() {
             node.masses[i] = slots.masses[a] as u32;

@@ -1,5 +1,6 @@
 //! The integrals to evaluate, their invariants and masses, and the determinants built from them.
 
+mod adjugate;
 mod cayley;
 mod edge;
 mod gram;
@@ -17,6 +18,7 @@ pub(crate) mod rounding;
 mod scales;
 mod span;
 
+pub(crate) use adjugate::exact_structure;
 pub(crate) use cayley::Cayley;
 pub(crate) use edge::{Edge, Logged};
 pub(crate) use gram::{Gram, Products, Rounded, divisor_error};

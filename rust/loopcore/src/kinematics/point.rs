@@ -183,6 +183,11 @@ impl<'a, T: Real> Loop<'a, T> {
         &self.point.edges[self.node.edges[i][j] as usize]
     }
 
+    /// Whether it has the propagators of the caller's loop in the opposite order.
+    pub fn is_reversed(self) -> bool {
+        self.node.is_reversed
+    }
+
     /// An entry of the matrix `Y`.
     #[inline(always)]
     pub fn y(self, i: usize, j: usize) -> Cx<T> {

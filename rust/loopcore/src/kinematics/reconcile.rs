@@ -45,6 +45,8 @@ pub(crate) fn mismatch<T: Real>(lp: Loop<T>, offsets: &Offsets<T>) -> f64 {
 pub(crate) fn reconcile<T: Real>(lp: Loop<T>, offsets: &mut Offsets<T>) -> Option<Reconciled<T>> {
     // A Jacobian is kept while each step with it gains this much.
     const GOOD_STEP: f64 = 1e-6;
+    // The rounding of a square of a difference of offsets: four terms, each up to four times the squared energy.
+    const ROUNDINGS: f64 = 16.0;
     fast!(T, {
         let pairs = PerEdge::from_iter(pairs(lp.n()));
         let given = PerEdge::from_iter(pairs.iter().map(|&(i, j)| lp.edge(i, j).p));
@@ -64,7 +66,7 @@ pub(crate) fn reconcile<T: Real>(lp: Loop<T>, offsets: &mut Offsets<T>) -> Optio
             for a in 0..pairs.len() {
                 steps[a] = invariants[a] - square(offsets, pairs[a]);
             }
-            if steps.iter().all(|residual| residual.to_f64().abs() <= 16.0 * T::EPS * energy * energy) {
+            if steps.iter().all(|residual| residual.to_f64().abs() <= ROUNDINGS * T::EPS * energy * energy) {
                 let changes =
                     (0..pairs.len()).map(|a| (invariants[a] - given[a]).to_f64().abs() / distances[a]);
                 return Some(Reconciled { change: changes.fold(0.0, f64::max), invariants });
@@ -154,6 +156,7 @@ fn factorise<T: Real>(matrix: &mut [T], order: usize) {
     let diagonal = PerEdge::from_iter((0..order).map(|k| matrix[k * order + k]));
     for k in 0..order {
         let pivot = matrix[k * order + k];
+        // Beyond six points there are more equations than unknowns. A pivot that is all rounding marks a spare one.
         let inverse = if pivot > diagonal[k].times(100.0 * T::EPS) { T::ONE / pivot } else { T::ZERO };
         matrix[k * order + k] = inverse;
         for i in (k + 1..order).rev() {

@@ -5,8 +5,8 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Loop, MAX_POINTS, ROUNDED, ROUNDED_INPUT, Rounded, divisor_error};
-use crate::number::{Cx, Number, Real, fast};
+use super::{Loop, MAX_POINTS, ROUNDED, ROUNDED_INPUT, Rounded, Scales, divisor_error};
+use crate::number::{Cx, MaskOf, Number, Real, fast};
 
 /// Some of the propagators of a loop.
 pub(crate) type Lines = ArrayVec<usize, MAX_POINTS>;
@@ -17,19 +17,42 @@ pub(crate) type Row<T> = ArrayVec<Rounded<Cx<T>>, MAX_POINTS>;
 /// Invariants that come from momenta, and thresholds, are known this well in double-double.
 const DERIVED: f64 = 1e-29;
 
-/// A relation that holds this well cannot be told from an exact one.
-fn exact<T: Real>() -> f64 {
+/// An elimination whose pivots have lost less than this factor need not be repeated with more digits.
+const WELL_CONDITIONED: f64 = 0.02;
+/// A pivot this small may come from a relation among rounded invariants: [`ROUNDED_INPUT`], times 500.
+const SUSPECT: f64 = 1e-9;
+/// The same for exact invariants, where only the elimination rounds.
+const SUSPECT_IF_EXACT: f64 = 1e-13;
+/// The entries of a true singular point cancel in their sum by no more than this. A guess: a point that
+/// misses it is still accepted if it is exact.
+const MOST_CANCELLATION: f64 = 1e3;
+
+/// A relation that holds this well cannot be told from an exact one: the roundings of ten rows and columns, and
+/// within the range of a double.
+#[inline(always)]
+pub(super) fn exact<T: Number>() -> f64 {
     (200.0 * <T::Exact>::EPS).max(1e-280)
 }
 
-pub(crate) enum Structure<T: Real> {
+pub(crate) enum Structure<T: Number> {
     /// `Mc = 0` and `Σc = 0`. The largest entry, at `pivot`, is -1. The `defect` is the relative change
     /// of `M` that would make it exact.
     Dependent { c: Row<T>, pivot: usize, defect: f64 },
     /// `Mc = 0` and `Σc = 1`.
     Singular { c: Row<T> },
+    /// `Mc = (1, .., 1)` and `Σc = 0`: the Gram determinant vanishes. Only [`super::exact_structure`] tells
+    /// this from the next.
+    Flat { c: Row<T> },
     /// The rows of `M⁻¹` have been added to the list.
     Regular,
+}
+
+impl<T: Number> Structure<T> {
+    /// Of `n` lines, of which those at the places `i` and `j` are the same.
+    pub(super) fn repeated(n: usize, i: usize, j: usize) -> Self {
+        let factor = |k: usize| Cx::real(T::from_f64(f64::from(i8::from(k == j) - i8::from(k == i))));
+        Self::Dependent { c: (0..n).map(|k| Rounded::of(factor(k))).collect(), pivot: i, defect: 0.0 }
+    }
 }
 
 /// Classifies some lines of a loop. The invariant of a bubble may have an `imaginary` part.
@@ -41,18 +64,13 @@ pub(crate) fn structure<T: Real>(
 ) -> Structure<T> {
     let n = lines.len();
     if let Some((i, j)) = repeated_pair(lp, lines).filter(|_| imaginary.is_zero()) {
-        let factor = |k: usize| Cx::real(T::from_f64(f64::from(i8::from(k == j) - i8::from(k == i))));
-        return Structure::Dependent {
-            c: (0..n).map(|k| Rounded::of(factor(k))).collect(),
-            pivot: i,
-            defect: 0.0,
-        };
+        return Structure::repeated(n, i, j);
     }
     fast!(T, {
         let mut quick = Elimination::<T>::new(n, |i, j| {
             lp.y(lines[i], lines[j]).times(2.0) - Cx::new(T::ZERO, if i == j { T::ZERO } else { imaginary })
         });
-        if quick.eliminate(n, 0.0).is_none() && quick.smallest_pivot > 0.02 {
+        if quick.eliminate(n, 0.0).is_none() && quick.smallest_pivot > WELL_CONDITIONED {
             quick.invert(|x| x, n, inverse);
             return Structure::Regular;
         }
@@ -88,7 +106,7 @@ pub(crate) fn structure<T: Real>(
             let sum = c.iter().fold(Cx::ZERO, |sum, &x| sum + x);
             let cancellation = c.iter().map(|x| x.size()).sum::<f64>() / sum.size();
             // Tiny momenta come close to a null vector too, but to one whose entries nearly cancel.
-            if cancellation < 1e3 || defect <= exact::<T>() {
+            if cancellation < MOST_CANCELLATION || defect <= exact::<T>() {
                 return Structure::Singular {
                     c: rounded(&c, sum, (defect + <T::Exact>::EPS) * cancellation),
                 };
@@ -118,7 +136,7 @@ pub(crate) fn relation<T: Real>(lp: Loop<T>) -> Relation {
     let six = &lines[..lp.n().min(6)];
     let is_suspect = fast!(T, {
         let mut quick = Elimination::<T>::new(six.len(), |i, j| lp.y(i, j));
-        quick.eliminate(six.len() + 1, 0.0).is_some() || quick.smallest_pivot < 1e-9
+        quick.eliminate(six.len() + 1, 0.0).is_some() || quick.smallest_pivot < SUSPECT
     });
     match is_suspect.then(|| structure(lp, six, T::ZERO, &mut Vec::new())) {
         Some(Structure::Dependent { defect, .. }) if defect <= DERIVED => Relation::Exact,
@@ -139,7 +157,7 @@ pub(crate) fn has_landau_point<T: Real>(lp: Loop<T>) -> bool {
             && fast!(f64, {
                 let mut quick =
                     Elimination::<f64>::new(lines.len(), |i, j| lp.y(lines[i], lines[j]).to_f64());
-                quick.eliminate(lines.len(), 0.0).is_some() || quick.smallest_pivot < 1e-13
+                quick.eliminate(lines.len(), 0.0).is_some() || quick.smallest_pivot < SUSPECT_IF_EXACT
             });
         is_suspect && matches!(structure(lp, &lines, T::ZERO, &mut Vec::new()), Structure::Singular { .. })
     })
@@ -160,13 +178,25 @@ fn tolerances<T: Real>(lp: Loop<T>, lines: &[usize]) -> impl Iterator<Item = f64
     steps.into_iter().filter_map(|(applies, tolerance)| applies.then_some(tolerance))
 }
 
+/// Whether no invariant of the `lines` tells the momentum of `a` from that of `b`.
+#[inline(always)]
+pub(super) fn have_equal_momenta<T: Number>(
+    lp: impl Scales<T>,
+    lines: &[usize],
+    a: usize,
+    b: usize,
+) -> MaskOf<T> {
+    let mut are_equal = lp.invariant(a, b).is_zero();
+    for &k in lines.iter().filter(|&&k| k != a && k != b) {
+        are_equal = are_equal & (lp.invariant(a, k) - lp.invariant(b, k)).is_zero();
+    }
+    are_equal
+}
+
 /// The places of two propagators that are the same.
 fn repeated_pair<T: Real>(lp: Loop<T>, lines: &[usize]) -> Option<(usize, usize)> {
-    let are_equal = |a: usize, b: usize| {
-        lp.edge(a, b).p.is_zero()
-            && (lp.mass(a).value - lp.mass(b).value).is_zero()
-            && lines.iter().all(|&k| k == a || k == b || lp.edge(a, k).p == lp.edge(b, k).p)
-    };
+    let are_equal =
+        |a: usize, b: usize| have_equal_momenta(lp, lines, a, b) && (lp.mass2(a) - lp.mass2(b)).is_zero();
     (0..lines.len()).find_map(|j| (0..j).find(|&i| are_equal(lines[i], lines[j])).map(|i| (i, j)))
 }
 
@@ -174,6 +204,7 @@ fn repeated_pair<T: Real>(lp: Loop<T>, lines: &[usize]) -> Option<(usize, usize)
 fn has_coulomb_point<T: Real>(lp: Loop<T>, lines: &[usize]) -> bool {
     soft_pairs(lp, lines).any(|(i, j)| {
         let edge = lp.edge(i, j);
+        // s² is in proportion to the distance from the threshold, which is then a tenth of `DERIVED`.
         edge.y.re.is_negative() && edge.s.size() <= 0.3 * DERIVED.sqrt() * edge.y.size()
     })
 }

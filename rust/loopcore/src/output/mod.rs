@@ -1,12 +1,14 @@
 //! Writes a result: in the caller's units and scale `μ`, with the error of each rank.
 
 mod block;
+mod series;
 mod writer;
 
 use num_complex::Complex64;
 
 use crate::number::Cx;
 pub(crate) use block::{Parts, Poles, Scaling, block_error, write_block};
+pub(crate) use series::write_series;
 pub(crate) use writer::{Form, Frame, OutputBlock, Scale, Writer};
 
 /// The estimate aims this far below the tolerance, so that a true error which exceeds the estimate

@@ -146,10 +146,26 @@ fn falling<T: Real, const D: usize>(
     }
 }
 
+/// All later corrections over the last one, for a series whose terms shrink by `ratio`.
+///
+/// The factors are margins, not derived; `test_forced_method_reports_its_error_everywhere` holds them to account.
+fn remainder(order: usize, ratio: f64, parameter: f64) -> f64 {
+    // The first term alone says nothing of the rest.
+    const UNKNOWN: f64 = 10.0;
+    const SAFETY: f64 = 3.0;
+    // However fast the last step was, the next gains no more than two digits.
+    const LEAST: f64 = 0.01;
+    // Beyond this ratio the terms fall too unevenly for a geometric series, and get this further margin.
+    const UNEVEN: (f64, f64) = (0.6, 100.0);
+    // The sum is cut off at ten terms' worth, which also keeps it finite from a ratio of 1 on.
+    let geometric = ratio / (1.0 - ratio).max(0.1);
+    let rest = if order == 0 { UNKNOWN } else { (SAFETY * geometric).max(LEAST) };
+    if ratio.max(parameter) > UNEVEN.0 { rest * UNEVEN.1 } else { rest }
+}
+
 type Sweep<'a, T, const D: usize> = &'a dyn Fn(&System<T, D>, &mut [Entry<T>], Extent, usize);
 
 fn drive<T: Real, const D: usize>(goal: Iteration, step: &mut Step<T>, sweep: Sweep<T, D>) -> Convergence {
-    const SLOW_CONVERGENCE: f64 = 100.0;
     let (layout, table) = (step.layout, step.table);
     let (len, parts) = (layout.len(table.extent()), table.poles() + 1);
     let (last, rest) = std::mem::take(&mut step.scratch).split_at_mut(2 * len);
@@ -175,7 +191,8 @@ fn drive<T: Real, const D: usize>(goal: Iteration, step: &mut Step<T>, sweep: Sw
             for part in 0..parts {
                 for i in block.entries.clone() {
                     let (entry, place) = (step.part(part)[i], part * len + i);
-                    // A correction that vanishes by a symmetry must not end the iteration.
+                    // A correction that vanishes by a symmetry must not end the iteration. So it counts as a
+                    // quarter of what the last one and the parameter suggest, at least.
                     let expected = if order > 1 {
                         corrections[place].value().size() * goal.parameter.min(1.0) * 0.25
                     } else {
@@ -194,11 +211,9 @@ fn drive<T: Real, const D: usize>(goal: Iteration, step: &mut Step<T>, sweep: Sw
             change = f64::max(change, changes.size() / values.size() * weight);
             rounding = f64::max(rounding, values.error::<T>() * weight);
         }
-        // The rest of a geometric series, whose ratio is the worse of the observed and predicted.
+        // The worst of the last ratio, the predicted one, and the mean of the last two.
         let ratio = (change / history[1]).max(goal.parameter.min(0.5)).max((change / history[0]).sqrt());
-        let rest = if order == 0 { 10.0 } else { (3.0 * ratio / (1.0 - ratio.min(0.9))).max(0.01) };
-        // Near the radius of convergence the terms fall too unevenly for that.
-        let rest = if ratio.max(goal.parameter) > 0.6 { rest * SLOW_CONVERGENCE } else { rest };
+        let rest = remainder(order, ratio, goal.parameter);
         if order == 0 || change * rest < outcome.truncation {
             outcome = Convergence { truncation: change * rest, ratio };
             for place in 0..parts * len {

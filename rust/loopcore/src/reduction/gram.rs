@@ -35,7 +35,7 @@ impl<T: Real, const D: usize> Formulas<T, D> for GramExpansion<'_, T, D> {
         for k in 0..D {
             sum.add_real(&self.gram.adjugate[self.j][k], &-system.r(k, i, t));
         }
-        sum.divided(&self.border, system.salt + i)
+        system.quotient(i, sum, &self.border)
     }
 
     /// With `W_q = R_q - f_q T`:
@@ -68,7 +68,7 @@ impl<T: Real, const D: usize> Formulas<T, D> for GramExpansion<'_, T, D> {
                     sum.add(&gram.products.f[q].stretch(-minor.value), &t[contracted]);
                 }
             }
-            t[target] = sum.divided(&self.minor.scale(factor), system.salt + target);
+            t[target] = system.quotient(target, sum, &self.minor.scale(factor));
         }
     }
 }

@@ -37,7 +37,7 @@ impl<T: Real, const D: usize> Formulas<T, D> for GramCayley<'_, T, D> {
             sum.add(&self.cayley.mixed[i][j][q], &-system.r(q, place, t));
         }
         sum.add(&self.gram.border[j], &t[system.indices[place].up[i] as usize]);
-        sum.divided(&self.cayley_minor, system.salt + place)
+        system.quotient(place, sum, &self.cayley_minor)
     }
 
     /// `2 a_l Z~_kl T[n + 1; a - e_l] = Z~_kl S_l + Σ_(p≠l) Z~_kp R_p + X~_0k T[n; a] - |Z| T[n; a + e_k]`.
@@ -61,7 +61,7 @@ impl<T: Real, const D: usize> Formulas<T, D> for GramCayley<'_, T, D> {
                     }
                     sum.add(&gram.border[k], &t[i]);
                     sum.add_real(&gram.det, &-t[system.indices[i].up[k] as usize]);
-                    t[target] = sum.divided(&divisor, system.salt + target);
+                    t[target] = system.quotient(target, sum, &divisor);
                 }
             }
         })

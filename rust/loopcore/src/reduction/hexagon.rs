@@ -12,14 +12,18 @@ use crate::kinematics::{CayleyInverse, Loop, Products, Rounded};
 use crate::number::{Cx, Number, Real, fast};
 use crate::table::Step;
 
-/// The five propagators besides the first whose Cayley determinant is the largest.
+/// The five propagators besides the first whose Cayley determinant is the largest. A loop that is reversed
+/// does without its last one if it can: that is the base of the other rescue system, and so always its choice.
 pub(crate) fn best_five<T: Real>(lp: Loop<T>) -> [usize; 5] {
+    // A determinant that is smaller by this factor costs two digits.
+    const HANDICAP: f64 = 1e-2;
     let (mut best, mut largest) = ([1, 2, 3, 4, 5], 0.0);
     if lp.n() > 6 {
         for mask in (0u32..1 << (lp.n() - 1)).filter(|mask| mask.count_ones() == 5) {
             let mut members = (1..lp.n()).filter(|k| mask >> (k - 1) & 1 == 1);
             let five = std::array::from_fn(|_| members.next().unwrap_or(0));
-            let size = CayleyInverse::determinant_size(&Products::new(lp, five));
+            let weight = if lp.is_reversed() && five[4] == lp.n() - 1 { HANDICAP } else { 1.0 };
+            let size = weight * CayleyInverse::determinant_size(&Products::new(lp, five));
             if size > largest {
                 (best, largest) = (five, size);
             }

@@ -6,6 +6,7 @@
 //! Denner and Dittmaier, hep-ph/0509141.
 
 pub(crate) mod bubble;
+pub(crate) mod collinear;
 pub(crate) mod continued;
 pub(crate) mod derivative;
 pub(crate) mod double_pole;
@@ -13,10 +14,12 @@ pub(crate) mod expansion;
 mod gram;
 mod gram_cayley;
 pub(crate) mod hexagon;
+pub(crate) mod ordinary;
 pub(crate) mod pentagon;
 pub(crate) mod pv;
 pub(crate) mod quadrature;
 pub(crate) mod recurrence;
+pub(crate) mod residual;
 pub(crate) mod seminumerical;
 pub(crate) mod series;
 mod small_momenta;

@@ -3,6 +3,7 @@
 use super::system::System;
 use super::uv;
 use crate::error::{Entry, Laurent, Sum};
+use crate::fault::planted;
 use crate::kinematics::{Gram, Products, Rounded, divisor_error};
 use crate::number::{Cx, Number, Real, fast};
 use crate::table::Step;
@@ -112,7 +113,7 @@ fn metric<T: Number, const D: usize>(
     for k in 0..D {
         sum.add(&products.f[k], &t[index.up[k] as usize]);
     }
-    sum.scaled(T::reciprocal(2 * (4 + index.rank as usize - D)), system.salt + target)
+    sum.scaled(T::reciprocal(2 * (planted!(Recursion, 5, 4) + index.rank as usize - D)), system.salt + target)
 }
 
 /// Measures the accuracy of a finished table: reaches every coefficient by each other route, which
@@ -126,22 +127,25 @@ pub(crate) fn audit<T: Real, const D: usize>(
     let (layout, rank) = (step.layout, step.table.extent().full());
     for part in 0..=step.table.poles() {
         let (system, t, _) = step.system::<D>(part);
-        // From the top down, so that no disagreement is counted twice.
-        for i in (0..layout.len(crate::table::Extent::rank(rank))).rev() {
-            let index = &system.indices[i];
-            if part > 0 && index.n > 0 {
-                continue;
+        fast!(T, {
+            // From the top down, so that no disagreement is counted twice.
+            for i in (0..layout.len(crate::table::Extent::rank(rank))).rev() {
+                let (index, mut worst) = (&system.indices[i], 0.0);
+                if part > 0 && index.n > 0 {
+                    continue;
+                }
+                for j in (0..D).filter(|&j| index.a[j] > 0) {
+                    let below = index.down[j] as usize;
+                    let other = inverse.raise(j, &system.all_r(below, t), &t[below], 0);
+                    worst = (other - t[i]).value().size().max(worst);
+                }
+                if index.n > 0 {
+                    let other = system.metric_from_trace(products, index.metric_down as usize, t);
+                    worst = (other - t[i]).value().size().max(worst);
+                }
+                t[i] = t[i].blurred(0.5 * worst, system.salt + i + 7);
             }
-            let distance = |other: Entry<T>| (other - t[i]).value().size();
-            let routes = (0..D).filter(|&j| index.a[j] > 0).map(|j| {
-                let below = index.down[j] as usize;
-                distance(inverse.raise(j, &system.all_r(below, t), &t[below], 0))
-            });
-            let trace = (index.n > 0)
-                .then(|| distance(system.metric_from_trace(products, index.metric_down as usize, t)));
-            let worst = routes.chain(trace).fold(0.0, f64::max);
-            t[i] = t[i].blurred(0.5 * worst, system.salt + i + 7);
-        }
+        });
     }
     step.merge_pole_samples();
 }

@@ -50,7 +50,7 @@ pub(crate) fn reduce<T: Real, const D: usize>(
                         for k in 0..D {
                             sum.add(&row[k], &system.r(k, i, t));
                         }
-                        t[target] = sum.divided(&det, system.salt + target);
+                        t[target] = system.quotient(target, sum, &det);
                     }
                 }
             }

@@ -1,15 +1,21 @@
 //! Laurent series in `ε`, from `1/ε²` to `ε`, whose coefficients carry their errors.
 
-use crate::error::{Entry, Sum};
+use crate::error::{Ball, Entry, Sum};
 use crate::kinematics::Rounded;
-use crate::number::{Cx, Real};
+use crate::number::{Cx, Mask, Number};
 
 const ORDERS: usize = 4;
 /// The place of the finite part.
 const FINITE: usize = 2;
 
+/// Gives the term at place `k` an error that is independent of those of the others.
+#[inline(always)]
+fn salt_of(k: usize, salt: usize) -> usize {
+    salt + 61 * k
+}
+
 #[derive(Clone, Copy)]
-pub(crate) struct Series<T: Real> {
+pub(crate) struct Series<T: Number> {
     terms: [Entry<T>; ORDERS],
     /// The terms before this one are zero.
     lowest: usize,
@@ -17,7 +23,7 @@ pub(crate) struct Series<T: Real> {
     end: usize,
 }
 
-impl<T: Real> Series<T> {
+impl<T: Number> Series<T> {
     pub const ZERO: Self = Self { terms: [Entry::ZERO; ORDERS], lowest: ORDERS, end: ORDERS };
 
     /// From the terms that are known, the first of which multiplies `ε^order`.
@@ -28,19 +34,39 @@ impl<T: Real> Series<T> {
         series
     }
 
-    /// A number that does not depend on `ε`.
-    pub fn constant(value: Entry<T>) -> Self {
-        Self::new(0, &[value, Entry::ZERO])
+    /// The same from terms with independent errors.
+    #[inline(always)]
+    pub fn from_balls(order: isize, known: &[Ball<T>], salt: usize) -> Self {
+        let lowest = FINITE.wrapping_add_signed(order);
+        let mut series = Self { lowest, end: lowest + known.len(), ..Self::ZERO };
+        for k in lowest..series.end {
+            series.terms[k] = Entry::from_ball(known[k - lowest], salt_of(k, salt));
+        }
+        series
     }
 
     /// The finite part and the single and double pole, if they are known.
+    #[inline(always)]
     pub fn parts(&self) -> Option<[Entry<T>; 3]> {
         (self.end > FINITE).then(|| [self.terms[FINITE], self.terms[FINITE - 1], self.terms[FINITE - 2]])
     }
 
     /// The product with a power of two.
+    #[inline(always)]
     pub fn times(mut self, x: f64) -> Self {
-        self.terms[self.lowest..self.end].iter_mut().for_each(|term| *term = term.times(x));
+        for term in &mut self.terms[self.lowest..self.end] {
+            *term = term.times(x);
+        }
+        self
+    }
+
+    /// With an error added to each term, relative to the term itself.
+    #[inline(always)]
+    pub fn blurred(mut self, relative_error: T::Lanes, salt: usize) -> Self {
+        for k in self.lowest..self.end {
+            let term = &mut self.terms[k];
+            *term = term.blurred(term.value.size() * relative_error, salt_of(k, salt));
+        }
         self
     }
 
@@ -75,8 +101,8 @@ impl<T: Real> Series<T> {
         for k in self.lowest..self.end {
             let mut sum = Sum::of(&self.terms[k]);
             sum.add_times(2.0, &lower);
-            lower =
-                sum.scaled(T::reciprocal(w.unsigned_abs() as usize).times(w.signum().into()), salt + 61 * k);
+            lower = sum
+                .scaled(T::reciprocal(w.unsigned_abs() as usize).times(w.signum().into()), salt_of(k, salt));
             quotient.terms[k] = lower;
         }
         quotient
@@ -84,20 +110,20 @@ impl<T: Real> Series<T> {
 }
 
 /// A linear combination of series in the making.
-pub(crate) struct Combination<T: Real> {
+pub(crate) struct Combination<T: Number> {
     sums: [Sum<T>; ORDERS],
     lowest: usize,
     end: usize,
 }
 
-impl<T: Real> Combination<T> {
+impl<T: Number> Combination<T> {
     pub const ZERO: Self = Self { sums: [Sum::ZERO; ORDERS], lowest: ORDERS, end: ORDERS };
 
     #[inline(always)]
     pub fn add(&mut self, factor: &Rounded<Cx<T>>, series: &Series<T>) {
         (self.lowest, self.end) = (self.lowest.min(series.lowest), self.end.min(series.end));
         for k in series.lowest..self.end {
-            self.sums[k].add_maybe_real(factor, factor.value.is_real(), &series.terms[k]);
+            self.sums[k].add_maybe_real(factor, factor.value.is_real().all(), &series.terms[k]);
         }
     }
 
@@ -105,7 +131,7 @@ impl<T: Real> Combination<T> {
     pub fn finish(&self, salt: usize) -> Series<T> {
         let mut series = Series { lowest: self.lowest.min(self.end), end: self.end, ..Series::ZERO };
         for k in self.lowest..self.end {
-            series.terms[k] = self.sums[k].finish(salt + 61 * k);
+            series.terms[k] = self.sums[k].finish(salt_of(k, salt));
         }
         series
     }

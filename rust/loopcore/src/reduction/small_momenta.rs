@@ -28,7 +28,7 @@ impl<T: Real, const D: usize> Formulas<T, D> for SmallMomenta<'_, T, D> {
         for l in 0..D {
             sum.add_real(&self.products.z[self.k][l], &-t[system.indices[i].up[l] as usize]);
         }
-        sum.divided(&self.f, system.salt + i)
+        system.quotient(i, sum, &self.f)
     }
 
     /// The trace.

@@ -23,7 +23,7 @@ impl<T: Real, const D: usize> Formulas<T, D> for SmallMomentaMasses<'_, T, D> {
     fn plain(&self, system: &System<T, D>, i: usize, t: &[Entry<T>]) -> Entry<T> {
         let (factor, mut sum) = system.trace(self.products, i, t);
         sum.add_times(-(factor as f64), &t[system.indices[i].metric_up as usize]);
-        sum.divided(&self.mass, system.salt + i)
+        system.quotient(i, sum, &self.mass)
     }
 
     /// Row `k`: `2 a_k T[n + 1; a - e_k] = S_k[n; a] - f_k T[n; a] - Σ_l Z_kl T[n; a + e_l]`.
@@ -39,7 +39,7 @@ impl<T: Real, const D: usize> Formulas<T, D> for SmallMomentaMasses<'_, T, D> {
                 for l in 0..D {
                     sum.add_real(&self.products.z[k][l], &-t[system.indices[i].up[l] as usize]);
                 }
-                t[target] = sum.scaled(T::reciprocal(2 * (index.a[k] as usize + 1)), system.salt + target);
+                t[target] = system.fraction(target, sum, 2 * (index.a[k] as usize + 1));
             }
         })
     }

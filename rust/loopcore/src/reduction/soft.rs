@@ -11,7 +11,7 @@
 
 use super::bubble::Bubble;
 use super::derivative::inverse_moments;
-use crate::error::{Entry, Laurent, Sum};
+use crate::error::{Entry, Laurent, Sum, salts};
 use crate::kinematics::{Loop, Rounded};
 use crate::number::{Real, fast};
 use crate::table::relabel::shift;
@@ -35,7 +35,8 @@ pub(crate) fn scratch_len(extent: Extent) -> usize {
 pub(crate) fn fill<T: Real>(lp: Loop<T>, soft: usize, scalar: &Laurent<T>, mut step: Step<T>) {
     fast!(T, {
         let (layout, table, line) = (step.layout, step.table, TableLayout::of(1));
-        let (extent, len, salt) = (table.extent(), layout.len(table.extent()), table.start(0));
+        let (extent, len) = (table.extent(), layout.len(table.extent()));
+        let [of_moments, of_shift, of_result] = salts(table.start(0));
         let [i, j] = [[1, 2], [0, 2], [0, 1]][soft];
         let moments = inverse_moments(Bubble::new(lp, i, j), extent.full());
 
@@ -51,12 +52,12 @@ pub(crate) fn fill<T: Real>(lp: Loop<T>, soft: usize, scalar: &Laurent<T>, mut s
                     (0, true) => Entry::ZERO,
                     (0, false) => Entry::from_ball(
                         moments[index.degree()].times(if index.rank % 2 == 0 { -2.0 } else { 2.0 }),
-                        salt + 31 + k,
+                        of_moments + k,
                     ),
                     _ => source[index.metric_down as usize],
                 };
             }
-            shift(layout, extent, raised, out, true, salt + 101);
+            shift(layout, extent, raised, out, true, of_shift);
         }
 
         let [c0, pole] = [0, 1].map(|part| Entry::from_scalar(scalar, part, table.start(part)));
@@ -83,7 +84,7 @@ pub(crate) fn fill<T: Real>(lp: Loop<T>, soft: usize, scalar: &Laurent<T>, mut s
                 sum.add_real(&Rounded { value: beta, error: size }, &finite[from]);
                 sum.add_real(&Rounded::new((harmonic * beta).times(2.0)), &uv[from]);
             }
-            step.part(0)[place] = sum.finish(salt + 53 + place);
+            step.part(0)[place] = sum.finish(of_result + place);
             step.part(1)[place] = poles;
         }
     })

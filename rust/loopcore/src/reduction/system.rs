@@ -10,9 +10,9 @@
 //! The infrared pole obeys the same system, and vanishes for `n > 0`. Reductions compute those zeros all
 //! the same: only then do the pole's errors cancel in a tensor as those of the finite part do.
 
-use crate::error::{Entry, Sum};
+use crate::error::{Divisor, Entry, Sum};
 use crate::kinematics::Products;
-use crate::number::Number;
+use crate::number::{Number, Real};
 use crate::table::{Index, Step, TableLayout};
 
 /// The sources of one part. Methods name a coefficient by its place `i` in the table `t`.
@@ -49,6 +49,21 @@ impl<T: Number> Step<'_, T> {
 }
 
 impl<T: Number, const D: usize> System<'_, T, D> {
+    /// The coefficient at place `i`, given its product with a determinant.
+    #[inline(always)]
+    pub fn quotient(&self, i: usize, sum: Sum<T>, divisor: &Divisor<T>) -> Entry<T>
+    where
+        T: Real,
+    {
+        sum.divided(divisor, self.salt + i)
+    }
+
+    /// The same, given its product with an integer.
+    #[inline(always)]
+    pub fn fraction(&self, i: usize, sum: Sum<T>, divisor: usize) -> Entry<T> {
+        sum.scaled(T::reciprocal(divisor), self.salt + i)
+    }
+
     #[inline(always)]
     pub fn s(&self, k: usize, i: usize) -> Entry<T> {
         let index = &self.indices[i];
@@ -127,6 +142,6 @@ impl<T: Number, const D: usize> System<'_, T, D> {
     pub fn metric_from_trace(&self, products: &Products<T, D>, i: usize, t: &[Entry<T>]) -> Entry<T> {
         let (factor, mut sum) = self.trace(products, i, t);
         sum.add(&products.mass, &t[i]);
-        sum.scaled(T::reciprocal(factor), self.salt + self.indices[i].metric_up as usize)
+        self.fraction(self.indices[i].metric_up as usize, sum, factor)
     }
 }

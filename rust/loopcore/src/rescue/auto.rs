@@ -10,6 +10,15 @@ use crate::number::Real;
 /// scatter by about as much, and a failure costs less than a needless rescue.
 const OPTIMISM: f64 = 4.0;
 
+/// A determinant of this many roundings has two digits, which is enough for a forecast.
+const KNOWN: f64 = 100.0;
+
+/// On the last resort the parameters are tiny. An expansion that costs this much more than one order is hopeless.
+const QUICK: f64 = 10.0;
+
+/// The quadrature may take milliseconds, so it has to promise an error that is smaller by this factor.
+const CLEAR_GAIN: f64 = 0.03;
+
 /// How far an expansion can do better than its crude parameter predicts.
 const PESSIMISM: f64 = 1e6;
 
@@ -22,7 +31,7 @@ pub(crate) fn auto<T: Real, const D: usize>(attempts: &mut impl Attempts<T, D>, 
         return;
     }
     // A determinant that is all rounding says nothing about the next precision.
-    let is_known = gram.det.modulus() > 100.0 * T::EPS * gram.det.error;
+    let is_known = gram.det.modulus() > KNOWN * T::EPS * gram.det.error;
     let widening_wins = is_known
         && attempts.may_widen()
         && ladder_cost::<T, D>(loss, demand) < least_expansion_cost::<D>(demand);
@@ -42,12 +51,12 @@ fn rescue<T: Real, const D: usize>(attempts: &mut impl Attempts<T, D>, demand: &
         return;
     }
     let (forecast, loss) = (Forecast::new(gram, cayley), pv_loss(gram, demand));
-    // On the last resort the parameters are tiny, and an expansion that is not quick is hopeless.
     let most_cost = match (attempts.may_widen(), T::NATIVE) {
         (true, _) => ladder_cost::<T, D>(loss * forecast.scalar_loss(), demand),
         (false, true) => f64::INFINITY,
-        (false, false) => 10.0 * least_expansion_cost::<D>(demand),
+        (false, false) => QUICK * least_expansion_cost::<D>(demand),
     };
+    // Forecasts of expansions are on the safe side.
     let should_do = |plan: &Truncation| plan.error < 2.0 * demand.tolerance;
     for plan in forecast.plans(demand, |plan| plan.table_rank(demand) as f64).filter(should_do) {
         if expansion_cost::<T, D>(attempts.triangles(), demand, &plan) < most_cost
@@ -73,8 +82,7 @@ fn rescue<T: Real, const D: usize>(attempts: &mut impl Attempts<T, D>, demand: &
             return;
         }
     }
-    // It takes milliseconds, so it has to promise a clear gain.
-    if forecast.seminumerical_error(demand) < 0.03 * attempts.best_error() && !attempts.is_spent() {
+    if forecast.seminumerical_error(demand) < CLEAR_GAIN * attempts.best_error() && !attempts.is_spent() {
         attempts.seminumerical(gram, cayley);
     }
 }

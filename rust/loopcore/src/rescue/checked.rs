@@ -1,8 +1,15 @@
 //! The rescue system `checked`: run the methods in a fixed order and go by what is measured.
 
+use super::cost::expansion_cost;
 use super::{Attempts, Demand, Forecast};
 use crate::kinematics::Cayley;
 use crate::number::Real;
+
+/// The most that an expansion may cost while a wider precision stands by: as much as the plainest quadrature of
+/// a box, or ten boxes in double-double.
+const PATIENCE: f64 = 1e5;
+/// How far an expansion often does better than its forecast.
+const LUCK: f64 = 1e3;
 
 #[inline(never)]
 pub(crate) fn checked<T: Real, const D: usize>(attempts: &mut impl Attempts<T, D>, demand: &Demand) {
@@ -17,10 +24,13 @@ pub(crate) fn checked<T: Real, const D: usize>(attempts: &mut impl Attempts<T, D
     if T::NATIVE && attempts.seminumerical(gram, cayley) {
         return;
     }
-    if let Some(plan) = Forecast::new(gram, cayley).plans(demand, |plan| plan.error).next()
-        && !attempts.is_spent()
-        && (!attempts.may_widen() || plan.error < 1e3 * demand.tolerance)
-    {
-        attempts.expand(gram, cayley, plan, f64::INFINITY);
+    let Some(plan) = Forecast::new(gram, cayley).plans(demand, |plan| plan.error).next() else { return };
+    // Beyond double precision, the next rung costs more than any expansion.
+    let most_cost = if attempts.may_widen() && T::BITS <= 64 { PATIENCE } else { f64::INFINITY };
+    let is_promising = !attempts.may_widen()
+        || (plan.error < LUCK * demand.tolerance
+            && expansion_cost::<T, D>(attempts.triangles(), demand, &plan) < most_cost);
+    if is_promising && !attempts.is_spent() {
+        attempts.expand(gram, cayley, plan, most_cost);
     }
 }

@@ -1,6 +1,7 @@
 //! What each step is expected to cost, for the choice of a rescue and for the budget.
 //!
-//! Costs are nanoseconds in double precision, fitted to timings on one core.
+//! Costs are constants that stand for nanoseconds in double precision and one lane. They need to be right to a
+//! factor of two only, and must not follow the machine: results would depend on it.
 
 use super::demand::Demand;
 use super::forecast::{Truncation, pv_loss};
@@ -25,10 +26,10 @@ fn series<T: Real>() -> f64 {
     T::BITS.div_ceil(128) as f64
 }
 
-/// A scalar triangle or box.
+/// A scalar triangle or box. The second route takes up to four faces, and may need the first as well.
 #[inline(always)]
-pub(crate) fn scalar<T: Real>(n: usize) -> f64 {
-    series::<T>() * if n == 3 { 500.0 } else { 1500.0 }
+pub(crate) fn scalar<T: Real>(n: usize, is_second_route: bool) -> f64 {
+    series::<T>() * if n == 3 { 500.0 } else { 1500.0 } * if is_second_route { 3.0 } else { 1.0 }
 }
 
 #[inline(always)]
@@ -65,16 +66,18 @@ pub(crate) fn reconciliation(n: usize) -> f64 {
     choices(n, 2).powi(3)
 }
 
-/// One evaluation of the integrand of the seminumerical method.
+/// One evaluation of the integrand of the seminumerical method. It does not count on vector lanes, since
+/// results must not depend on them.
 pub(crate) fn integrand(pairs: usize) -> f64 {
     200.0 + 12.0 * (pairs * pairs) as f64
 }
 
 /// An integral with all its sub-integrals, if none needs a rescue.
-pub(crate) fn with_sub_integrals<T: Real>(n: usize, extent: Extent) -> f64 {
+pub(crate) fn with_sub_integrals<T: Real>(n: usize, extent: Extent, is_second_route: bool) -> f64 {
     let each = |k: usize| {
         let extent = Extent::rank((extent.top() + k).saturating_sub(n));
-        reduction(k, extent, k.min(6)) + if k > 4 { cayley_inverse(k) } else { scalar::<T>(k) }
+        reduction(k, extent, k.min(6))
+            + if k > 4 { cayley_inverse(k) } else { scalar::<T>(k, is_second_route) }
     };
     (3..=n).map(|k| choices(n, k) * each(k)).sum()
 }

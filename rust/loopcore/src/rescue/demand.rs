@@ -5,6 +5,9 @@ use crate::table::Extent;
 /// An estimate relative to a value means little once the value is this uncertain.
 pub(crate) const MEANINGFUL: f64 = 1e-2;
 
+/// A step aims at this part of what it needs, since up to four sub-integrals add their errors.
+pub(crate) const HEADROOM: f64 = 0.25;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Demand {
     pub extent: Extent,
@@ -20,6 +23,14 @@ impl Demand {
     #[inline(always)]
     pub fn new(extent: Extent, tolerance: f64) -> Self {
         Self { extent, tolerance, core: extent.top(), slack: 1.0 }
+    }
+
+    /// For a method that uses, above the `core`, only the coefficients with many pairs `00`. Those lose far
+    /// fewer digits than the worst of their rank.
+    pub fn of_many_pairs(rank: usize, core: usize, tolerance: f64) -> Self {
+        // A guess. If it is too generous, the result misses its tolerance and the method asks again.
+        const SLACK: f64 = 100.0;
+        Self { extent: Extent::rank(rank), tolerance, core, slack: SLACK }
     }
 
     /// Multiplies the error of a rank before it is compared with the tolerance.

@@ -2,14 +2,29 @@
 //!
 //! A prediction decides what is tried, never what is reported.
 
-use super::demand::Demand;
+use super::demand::{Demand, HEADROOM};
+use crate::fault::planted;
 use crate::kinematics::{Cayley, Gram, Rounded};
 use crate::number::{Cx, Real};
 use crate::reduction::expansion::{Convergence, ExpansionKind};
 use crate::table::{Extent, TableLayout};
 
 /// The estimated error of a typical scalar integral or bubble, in units of [`Real::EPS`].
-const INPUT_ERROR: f64 = 10.0;
+pub(crate) const INPUT_ERROR: f64 = 10.0;
+
+/// With this ratio a series gains a digit in 22 orders, which is all the room that the table of a box has.
+const SLOWEST: f64 = 0.9;
+/// The small terms of an expansion are at most this part of its divisor: a digit in six or seven orders.
+const LARGEST_TERM: f64 = 0.7;
+/// From a parameter of 1 on, the equations can have a second bounded solution. But the growth of errors is
+/// estimated crudely and too high, so the run is left to show that, up to here.
+const LARGEST_PARAMETER: f64 = 2.0;
+/// What such a parameter is then taken to be.
+const HOPED_PARAMETER: f64 = 0.8;
+/// The first term that is left out over the power of the parameter. A guess; the run measures it.
+const FIRST_TERM: f64 = 10.0;
+/// A higher order of a sub-integral may be less accurate by this factor at most, however small the parameter.
+const MOST_SLACK: f64 = 1e6;
 
 #[inline(always)]
 fn largest<const N: usize>(sizes: [f64; N]) -> f64 {
@@ -89,10 +104,10 @@ impl Truncation {
     /// What it asks of the sub-integrals: each further order of them counts less by the parameter.
     pub fn demand_below(&self, demand: &Demand) -> Demand {
         let ranks = self.kind.ranks_per_order();
-        let own = (0.5 / self.parameter).powf(1.0 / ranks as f64).clamp(1.0, 1e6);
+        let own = (0.5 / self.parameter).powf(1.0 / ranks as f64).clamp(1.0, MOST_SLACK);
         Demand {
             extent: Extent::rank(self.table_rank(demand) - 1),
-            tolerance: 0.25 * demand.tolerance,
+            tolerance: HEADROOM * demand.tolerance,
             core: demand.core + ranks - 1,
             slack: if demand.core < demand.extent.top() { own.min(demand.slack) } else { own },
         }
@@ -101,8 +116,8 @@ impl Truncation {
     /// The plan that the observed convergence calls for, if the table has room for more orders.
     pub fn extended<const D: usize>(&self, observed: Convergence, demand: &Demand) -> Option<Self> {
         let limit = Self::max_order::<D>(self.kind, demand)
-            .filter(|&limit| limit > self.order && observed.ratio < 0.9)?;
-        let more = ((0.25 * demand.tolerance / observed.truncation).ln() / observed.ratio.ln()).ceil();
+            .filter(|&limit| limit > self.order && observed.ratio < SLOWEST)?;
+        let more = ((HEADROOM * demand.tolerance / observed.truncation).ln() / observed.ratio.ln()).ceil();
         Some(Self { order: (self.order + (more as usize).clamp(1, limit)).min(limit), ..*self })
     }
 }
@@ -155,23 +170,27 @@ impl<const D: usize> Forecast<D> {
             ExpansionKind::SmallMomentaMasses => (2.0 * f + z, mass, scale, 1.0),
             _ => return None,
         };
-        // From a ratio of 1 on, the equations can have a second bounded solution, and the iteration
-        // may settle on it without any sign. The estimate of the growth is cruder, and too high.
         let parameter = small / divisor * growth.max(1.0);
-        // Not so for Gram and Cayley: there a coefficient can feed back on itself with just this factor,
-        // and at 1 it never leaves its first value.
-        let most = if kind == ExpansionKind::GramCayley { 0.9 } else { 2.0 };
-        if !(small < 0.7 * divisor && parameter < most) {
+        // With Gram and Cayley a coefficient can feed back on itself with just this factor, and at 1 it never
+        // leaves its first value.
+        let most = if planted!(Feedback, false, kind == ExpansionKind::GramCayley) {
+            SLOWEST
+        } else {
+            LARGEST_PARAMETER
+        };
+        if !(small < LARGEST_TERM * divisor && parameter < most) {
             return None;
         }
         let growth = if kind.ranks_per_order() == 1 { growth.max(1.0) } else { 1.0 };
         let (full, limit) = (demand.extent.full(), Truncation::max_order::<D>(kind, demand)?);
         let rounding = self.eps * (loss / divisor).max(1.0) * growth.powi(full as i32) * demand.weight(full);
-        let parameter = parameter.min(0.8);
+        let parameter = parameter.min(HOPED_PARAMETER);
         // Ranks below the highest gain an order for each step down.
         let head_start = (full.saturating_sub(demand.core) / kind.ranks_per_order()) as i32;
         let truncation = |order: usize| {
-            10.0 * parameter.powi(order as i32 + 1) * demand.weight(full).max(parameter.powi(head_start))
+            FIRST_TERM
+                * parameter.powi(order as i32 + 1)
+                * demand.weight(full).max(parameter.powi(head_start))
         };
         let goal = demand.tolerance.max(rounding);
         let order = if parameter == 0.0 {

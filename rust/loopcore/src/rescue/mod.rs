@@ -8,8 +8,8 @@ mod forecast;
 
 pub(crate) use auto::auto;
 pub(crate) use checked::checked;
-pub(crate) use demand::{Demand, MEANINGFUL};
-pub(crate) use forecast::{Forecast, Truncation};
+pub(crate) use demand::{Demand, HEADROOM, MEANINGFUL};
+pub(crate) use forecast::{Forecast, INPUT_ERROR, Truncation};
 
 use crate::kinematics::{Cayley, Gram, Loop};
 use crate::number::Real;

@@ -7,8 +7,12 @@ use super::Polygon;
 use super::face::{self, null_ratio, without};
 use super::half_line::LogSum;
 use crate::error::Ball;
+use crate::fault::planted;
 use crate::kinematics::Logged;
 use crate::number::{Cx, Lanes, Mask, Number, fast};
+
+/// The integral `K` over a face, given its propagators and the coefficients of `L`.
+type Face<T> = fn(&Polygon<T>, [usize; 3], [&Logged<T>; 3]) -> Ball<T>;
 
 /// The three ways to split a box into two opposite edges.
 const PAIRINGS: [[usize; 4]; 3] = [[0, 1, 2, 3], [1, 2, 3, 0], [0, 2, 1, 3]];
@@ -42,7 +46,7 @@ pub(super) fn regular<T: Number>(lp: &Polygon<T>) -> Ball<T> {
         }
         match single {
             Some((i, j, ratio)) => with_null_edge(lp, i, j, &ratio),
-            None => general(lp),
+            None => general::<T, 1>(lp, face::integral),
         }
     })
 }
@@ -74,7 +78,7 @@ fn with_two_null_edges<T: Number>(
             ((ma - mb) * (nb - na)).times(0.25) + aa * bb - ab * ba,
             nb * (aa - ba) + na * (bb - ab),
         );
-        integral * Ball::from(&both).times(0.5)
+        integral * Ball::from(&both).times(planted!(BoxFormula, 0.501, 0.5))
     })
 }
 
@@ -99,42 +103,69 @@ fn with_null_edge<T: Number>(lp: &Polygon<T>, i: usize, j: usize, ratio: &Logged
             // Such a zero may be a rounding.
             return Ball::unknown();
         }
-        if (0..4).any(|k| k != i && k != j && is_zero[k]) {
-            // With two zeros on one face, roots of the denominator shrink along with them, and their
-            // logarithms are not dropped. So none is: the zeros become tiny numbers.
-            let mut lightest = T::Lanes::ONES;
-            for k in 0..4 {
-                lightest = lp.mass(k).value.size().smaller(lightest);
-            }
-            let tiny = Ball::exact(Cx::real(T::from_f64(T::EPS * 1e-6).by(lightest).by(lightest)));
-            for k in (0..4).filter(|&k| is_zero[k]) {
-                form[k] = tiny;
-            }
-        }
         let mut weights = [Ball::ZERO; 4];
         (weights[i], weights[j]) = (Ball::ONE, -rho);
-        sum_of_faces(lp, &weights, &mut form)
+        if (0..4).any(|k| k != i && k != j && is_zero[k]) {
+            return with_tiny_entries(lp, &weights, &form, is_zero);
+        }
+        sum_of_faces(lp, &weights, &mut form, face::integral)
     })
 }
 
-/// `L = Σx + z x_3`, with the `z` that makes `w = Y⁻¹L` a null vector: four faces.
-fn general<T: Number>(lp: &Polygon<T>) -> Ball<T> {
+/// With two zeros of `L` on one face, roots of the denominator shrink along with them, and their logarithms
+/// are not dropped. So none is: the zeros become tiny numbers. A run with larger ones shows what that does.
+fn with_tiny_entries<T: Number>(
+    lp: &Polygon<T>,
+    weights: &[Ball<T>; 4],
+    form: &[Ball<T>; 4],
+    is_zero: [bool; 4],
+) -> Ball<T> {
     fast!(T, {
-        let Cofactors { rows, last, det } = Cofactors::of(lp);
-        let total = rows[0] + rows[1] + rows[2] + rows[3];
-        let z = -total * (rows[3] + Ball::discriminant_root(last[3], rows[3], total)).recip();
-        let (inverse, mut weights) = (det.recip(), rows);
+        let (mut lightest, mut results) = (T::Lanes::ONES, [Ball::ZERO; 2]);
+        for k in 0..4 {
+            lightest = lp.mass(k).value.size().smaller(lightest);
+        }
+        // Where the effect is linear, even the second stays far below a rounding.
+        for (result, share) in results.iter_mut().zip([1e-6, 1e-4]) {
+            let mut form = *form;
+            for k in (0..4).filter(|&k| is_zero[k]) {
+                form[k] = Ball::exact(Cx::real(T::from_f64(T::EPS * share).by(lightest).by(lightest)));
+            }
+            *result = sum_of_faces(lp, weights, &mut form, face::integral);
+        }
+        let [Ball { value, error }, other] = results;
+        Ball { value, error: (value - other.value).size().fma(Lanes::of(1.0 / T::EPS), error) }
+    })
+}
+
+/// `L = Σx + z Σ'x`, where `Σ'` has the `LAST` parameters, with the `z` that makes `w = Y⁻¹L` a null vector:
+/// four faces.
+pub(super) fn general<T: Number, const LAST: usize>(lp: &Polygon<T>, face: Face<T>) -> Ball<T> {
+    fast!(T, {
+        let Cofactors { rows, last, det } = Cofactors::of::<LAST>(lp);
+        let (total, mut mixed, mut corner) = (rows[0] + rows[1] + rows[2] + rows[3], rows[3], last[3]);
+        for i in 4 - LAST..3 {
+            (mixed, corner) = (mixed + rows[i], corner + last[i]);
+        }
+        let z = -total * (mixed + Ball::discriminant_root(corner, mixed, total)).recip();
+        let (inverse, mut weights, mut form) = (det.recip(), rows, [Ball::ONE; 4]);
         for i in 0..4 {
             weights[i] = (rows[i] + z * last[i]) * inverse;
         }
         // A real w inside the simplex, scaled to be positive, has L(w) - i0.
         let side = Cx::ONE.flipped(weights[3].value.re.is_negative());
-        sum_of_faces(lp, &weights, &mut [Ball::ONE, Ball::ONE, Ball::ONE, (Ball::ONE + z).lowered(side)])
+        form[4 - LAST..].fill((Ball::ONE + z).lowered(side));
+        sum_of_faces(lp, &weights, &mut form, face)
     })
 }
 
 /// `½ Σ w_i K_i`, for a `form` in the lower or the upper half-plane.
-fn sum_of_faces<T: Number>(lp: &Polygon<T>, weights: &[Ball<T>; 4], form: &mut [Ball<T>; 4]) -> Ball<T> {
+fn sum_of_faces<T: Number>(
+    lp: &Polygon<T>,
+    weights: &[Ball<T>; 4],
+    form: &mut [Ball<T>; 4],
+    face: Face<T>,
+) -> Ball<T> {
     fast!(T, {
         let mut is_upper = Mask::splat(false);
         for l in &*form {
@@ -155,7 +186,7 @@ fn sum_of_faces<T: Number>(lp: &Polygon<T>, weights: &[Ball<T>; 4], form: &mut [
         for i in 0..4 {
             if !lp.takes(weights[i].value.is_zero()) {
                 let v = without(i);
-                sum = sum + weights[i] * face::integral(lp, v, [&l[v[0]], &l[v[1]], &l[v[2]]]);
+                sum = sum + weights[i] * face(lp, v, [&l[v[0]], &l[v[1]], &l[v[2]]]);
             }
         }
         sum.times(0.5).flipped(is_upper)
@@ -166,12 +197,13 @@ fn sum_of_faces<T: Number>(lp: &Polygon<T>, weights: &[Ball<T>; 4], form: &mut [
 pub(super) struct Cofactors<T: Number> {
     /// The sum of each row of cofactors.
     pub rows: [Ball<T>; 4],
+    /// The same over the last columns only.
     last: [Ball<T>; 4],
     pub det: Ball<T>,
 }
 
 impl<T: Number> Cofactors<T> {
-    pub fn of(lp: &Polygon<T>) -> Self {
+    pub fn of<const LAST: usize>(lp: &Polygon<T>) -> Self {
         fast!(T, {
             let mut this = Self { rows: [Ball::ZERO; 4], last: [Ball::ZERO; 4], det: Ball::ZERO };
             for i in 0..4 {
@@ -182,8 +214,13 @@ impl<T: Number> Cofactors<T> {
                     if j < i {
                         this.rows[j] = this.rows[j] + cofactor;
                     }
+                    if i >= 4 - LAST {
+                        this.last[j] = if i == 4 - LAST { cofactor } else { this.last[j] + cofactor };
+                    }
+                    if j >= 4 - LAST && j < i {
+                        this.last[i] = this.last[i] + cofactor;
+                    }
                     if i == 3 {
-                        this.last[j] = cofactor;
                         this.det = this.det + Ball::rounded(lp.y(3, j)) * cofactor;
                     }
                 }

@@ -141,6 +141,7 @@ pub(super) fn massless<T: Number>([a, b, c, d, h]: [&Logged<T>; 5], fork: &Fork)
         let terms = sum.sizes[0] + ln.size() * (a.ln.size() + b.ln.size() + 1.0) * 2.0 + sum.zeta2.abs();
 
         let inverse = T::ONE / (channels - legs);
+        // The factors are those of `Ball`: a product rounds by 0.3 units, and a term of a long sum by less.
         let relative_error = (channels.size() + legs.size()) * inverse.size() * 0.3;
         let errors = [variance.root() + terms * 0.2, sum.sizes[1] * 0.2, Lanes::ZEROS];
         sum.series[0] += rest;

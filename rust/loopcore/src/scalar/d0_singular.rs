@@ -9,6 +9,7 @@ use super::face::{ROTATIONS, without};
 use super::half_line::{LogSum, Terms};
 use super::{Polygon, added, double_pole, finite, scaled};
 use crate::error::{Ball, Laurent};
+use crate::fault::planted;
 use crate::kinematics::Logged;
 use crate::number::{Number, fast};
 
@@ -19,16 +20,31 @@ const EDGES: [[usize; 4]; 6] =
 /// `None` if the box is finite.
 #[inline(always)]
 pub(super) fn singular<T: Number>(lp: &Polygon<T>) -> Option<Laurent<T>> {
+    if let Some(order) = collinear_pair(lp) {
+        return Some(collinear(lp, order));
+    }
+    Some(soft(lp, soft_line(lp)?))
+}
+
+/// The propagators with a collinear pair first.
+#[inline(always)]
+pub(super) fn collinear_pair<T: Number>(lp: &Polygon<T>) -> Option<[usize; 4]> {
     for order @ [i, j, ..] in EDGES {
         if lp.is_collinear(i, j) {
-            return Some(collinear(lp, order));
+            return Some(order);
         }
     }
+    None
+}
+
+/// A soft propagator, the two that make it so, and the one opposite.
+#[inline(always)]
+pub(super) fn soft_line<T: Number>(lp: &Polygon<T>) -> Option<[usize; 4]> {
     for s in 0..4 {
         if lp.vanishes(lp.mass(s))
             && let Some([i, j, o]) = on_shell_pair(lp, s)
         {
-            return Some(soft(lp, [s, i, j, o]));
+            return Some([s, i, j, o]);
         }
     }
     None
@@ -73,7 +89,7 @@ fn collinear<T: Number>(lp: &Polygon<T>, [i, j, k, l]: [usize; 4]) -> Laurent<T>
         sum.pole(-1.0, &log_sum, &first);
         sum.pole(1.0, &log_sum, &second);
         sum.dilog(-2.0, far.over(ak));
-        sum.dilog(2.0, bl.over(&near));
+        sum.dilog(planted!(CollinearFormula, -2.0, 2.0), bl.over(&near));
         let mut series = [Ball::ZERO, Ball::ln_of(&second) - Ball::ln_of(&first), Ball::ZERO];
         if lp.vanishes(al) {
             series = added(series, soft_end(lp, [l, k], ak, &mut sum));
@@ -90,7 +106,7 @@ fn collinear<T: Number>(lp: &Polygon<T>, [i, j, k, l]: [usize; 4]) -> Laurent<T>
 /// The exact integral over the end where `x_other → 0` and the linear form goes like `slope · y`,
 /// minus what [`collinear`] took for it. It depends on the first term of `H` there.
 #[inline(always)]
-fn soft_end<T: Number>(
+pub(super) fn soft_end<T: Number>(
     lp: &Polygon<T>,
     [end, other]: [usize; 2],
     slope: &Logged<T>,

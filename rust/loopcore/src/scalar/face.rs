@@ -142,7 +142,7 @@ fn with_null_edge<T: Number>(
 }
 
 /// Finds a point `u` with `L(u) = F(u) = 0`, wherever it lies.
-fn general<T: Number>(lp: &Polygon<T>, v: [usize; 3], l: [&Logged<T>; 3]) -> Ball<T> {
+pub(super) fn general<T: Number>(lp: &Polygon<T>, v: [usize; 3], l: [&Logged<T>; 3]) -> Ball<T> {
     fast!(T, {
         // The corners o, i and j start with the largest coefficient of L.
         let rotation = Rotation::to_largest([l[0].value.size(), l[1].value.size(), l[2].value.size()]);

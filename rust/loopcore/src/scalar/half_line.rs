@@ -10,6 +10,7 @@
 use arrayvec::ArrayVec;
 
 use crate::error::Ball;
+use crate::fault::planted;
 use crate::kinematics::Logged;
 use crate::number::{Cx, Dilog, DilogSum, Fork, Lanes, Mask, MaskOf, Number, fast};
 
@@ -94,7 +95,8 @@ impl<'a, T: Number> LogSum<'a, T> {
             phase += r.ln.im.to_f64() * share * *weight;
             undecided += is_close.select(Lanes::ONES, Lanes::ZEROS);
         }
-        let angle = inverse.ln.im.abs().flipped(!(phase.is_negative() ^ is_rising));
+        let angle =
+            inverse.ln.im.abs().flipped(phase.is_negative() ^ planted!(PoleSheet, is_rising, !is_rising));
         inverse.ln.im = is_on_path.select(angle, inverse.ln.im);
         inverse.relative_error =
             (is_on_path & undecided.is_above(3.0)).select(Lanes::of(f64::INFINITY), inverse.relative_error);

@@ -14,6 +14,7 @@ mod face;
 mod half_line;
 mod pattern;
 mod polygon;
+mod second_route;
 mod soft_edge;
 
 pub(crate) use corners::Corners;
@@ -21,6 +22,7 @@ pub(crate) use d0_massless::massless_box;
 pub(crate) use pattern::{EdgeKind, Pattern};
 pub(crate) use polygon::ENDS;
 use polygon::{Polygon, SmallScales};
+pub(crate) use second_route::second_scalar_integral;
 pub(crate) use soft_edge::soft_triangle;
 
 use crate::error::{Ball, Laurent};
@@ -103,7 +105,7 @@ fn box_integral<T: Number>(lp: &Polygon<T>) -> Laurent<T> {
 /// `D0 - Σ w_i C0⁽ⁱ⁾` with `w = -½ Y⁻¹ (1, 1, 1, 1)` is the same under every regulator.
 fn regulated_box<T: Number>(lp: &Polygon<T>, massless: Laurent<T>) -> Laurent<T> {
     fast!(T, {
-        let cofactors = d0::Cofactors::of(lp);
+        let cofactors = d0::Cofactors::of::<1>(lp);
         let (mut sum, factor) = (massless, cofactors.det.recip().times(-0.5));
         for i in 0..4 {
             let vertices = face::without(i);
@@ -115,6 +117,12 @@ fn regulated_box<T: Number>(lp: &Polygon<T>, massless: Laurent<T>) -> Laurent<T>
         }
         sum
     })
+}
+
+/// That of a whole scalar integral, in units of [`Number::EPS`].
+#[inline(always)]
+pub(crate) fn relative_error<T: Real>([a, b, c]: &Laurent<T>) -> f64 {
+    (a.error + b.error + c.error) / (a.value.size() + b.value.size() + c.value.size())
 }
 
 /// The order of the pole of a scalar integral.

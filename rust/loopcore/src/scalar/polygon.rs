@@ -28,6 +28,16 @@ impl<T: Number> SmallScales<T> {
         }
         Some(this)
     }
+
+    /// With the `n` propagators in the opposite order.
+    pub fn reversed(&self, n: usize) -> Self {
+        let mut this = Self { ..*self };
+        this.masses[..n].reverse();
+        for i in 0..n {
+            (0..i).for_each(|j| this.invariants[i][j] = self.invariants[n - 1 - j][n - 1 - i]);
+        }
+        this
+    }
 }
 
 /// The masses and edges, by the number of the propagator. Every question with a `bool` for an

@@ -2,7 +2,7 @@
 
 use super::columns::Columns;
 use super::events::{Event, EventStore, Loaded, Numbers};
-use super::lockstep::{Loops, Remarks};
+use super::lockstep::{Loops, Pass, Remarks};
 use super::machine::{Machine, Stage, machines};
 use super::queue::{Job, Queue};
 use super::records::Records;
@@ -181,18 +181,40 @@ impl Evaluator {
 
     /// Evaluates small loops into `out`, by their rows.
     pub fn lockstep(&mut self, loops: &Loops, goal: Goal, out: &mut Buffers, remarks: &mut Remarks) {
-        let (Self { machines, queue, .. }, mut waiting) = (self, std::mem::take(&mut remarks.waiting));
-        for list in [&mut waiting, &mut remarks.failed, &mut remarks.suspects] {
+        for list in
+            [&mut remarks.waiting, &mut remarks.failed, &mut remarks.suspects, &mut remarks.degenerate]
+        {
             list.clear();
             memory::reserve(list, loops.count);
         }
         remarks.failed.extend((0..loops.count).map(|row| Job::new(row, 0)));
-        for is_wide in [false, true].into_iter().take(1 + usize::from(goal.may_widen)) {
+        let first = Pass { is_first: true, by_recurrence: !loops.powers.is_empty(), is_wide: false };
+        let wide = Pass { is_first: false, is_wide: true, ..first };
+        self.retry(loops, (goal, &[first, wide]), out, remarks);
+        if !remarks.degenerate.is_empty() {
+            let recurrence = |is_wide| Pass { is_first: false, by_recurrence: true, is_wide };
+            std::mem::swap(&mut remarks.failed, &mut remarks.degenerate);
+            self.retry(loops, (goal, &[recurrence(false), recurrence(true), wide]), out, remarks);
+            remarks.failed.append(&mut remarks.degenerate);
+        }
+    }
+
+    /// Gives each pass the rows that have failed so far.
+    #[inline(always)]
+    fn retry(
+        &mut self,
+        loops: &Loops,
+        (goal, passes): (Goal, &[Pass]),
+        out: &mut Buffers,
+        remarks: &mut Remarks,
+    ) {
+        let (Self { machines, queue, .. }, mut waiting) = (self, std::mem::take(&mut remarks.waiting));
+        for &pass in passes.iter().filter(|pass| goal.may_widen || !pass.is_wide) {
             std::mem::swap(&mut waiting, &mut remarks.failed);
             remarks.failed.clear();
             let sort = machines[0].sorter();
             let mut run = |jobs: &[Job]| {
-                machines[usize::from(jobs.len() == 1)].lockstep((loops, jobs), (goal, is_wide), out, remarks)
+                machines[usize::from(jobs.len() == 1)].lockstep((loops, jobs), (goal, pass), out, remarks)
             };
             match waiting.len() {
                 0 => break,

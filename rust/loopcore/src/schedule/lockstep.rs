@@ -7,6 +7,7 @@
 use num_complex::Complex64;
 
 use super::Goal;
+use super::degenerate::{self, RecurrenceScratch};
 use super::queue::{Job, Queue, Run};
 use super::records::Record;
 use super::small_loop::{self, LoopScratch};
@@ -27,6 +28,8 @@ pub(crate) struct Loops<'a> {
     /// An invariant that differs from `m_i² + m_j²`, but by less than this part of the largest
     /// number of its point, makes the point a suspect.
     pub closeness: f64,
+    /// Empty if all are 1.
+    pub powers: &'a [usize],
 }
 
 /// The rows that need more attention, in no particular order.
@@ -35,6 +38,8 @@ pub(crate) struct Remarks {
     /// They have not reached the goal, and nothing has been written for them.
     pub failed: Vec<Job>,
     pub suspects: Vec<Job>,
+    /// Their reduction has divided by zero, so the recurrence is tried on them.
+    pub(super) degenerate: Vec<Job>,
     /// Those whose turn it is.
     pub(super) waiting: Vec<Job>,
 }
@@ -54,16 +59,27 @@ impl Loops<'_> {
     }
 }
 
+/// One try at some rows.
+#[derive(Clone, Copy)]
+pub(super) struct Pass {
+    pub is_first: bool,
+    pub by_recurrence: bool,
+    /// In double-double.
+    pub is_wide: bool,
+}
+
 /// The workspace for one width of vector.
 pub(super) struct Lockstep<L: Lanes> {
     double: LoopScratch<L>,
     wide: LoopScratch<TwoWords<L>>,
+    recurrences: (RecurrenceScratch<L>, RecurrenceScratch<TwoWords<L>>),
     staged: Staged<L>,
 }
 
 impl<L: Lanes> Lockstep<L> {
     pub fn new() -> Self {
-        Self { double: LoopScratch::new(), wide: LoopScratch::new(), staged: Staged::new() }
+        let recurrences = (RecurrenceScratch::new(), RecurrenceScratch::new());
+        Self { double: LoopScratch::new(), wide: LoopScratch::new(), recurrences, staged: Staged::new() }
     }
 
     /// Hands rows to `run` in vectors of one kind.
@@ -89,7 +105,7 @@ impl<L: Lanes> Lockstep<L> {
     pub fn run(
         &mut self,
         (loops, jobs): (&Loops, &[Job]),
-        (goal, is_wide): (Goal, bool),
+        (goal, pass @ Pass { is_first, by_recurrence, is_wide }): (Goal, Pass),
         out: &mut Buffers,
         remarks: &mut Remarks,
     ) -> u32 {
@@ -112,7 +128,12 @@ impl<L: Lanes> Lockstep<L> {
                 }
             };
             let numbers = (&input.masses[..layout.propagators()], &input.invariants[..layout.invariants()]);
+            let (wanted, (double, wide)) = ((loops.powers, layout.rank()), &mut self.recurrences);
             let error = match is_wide {
+                false if by_recurrence => {
+                    degenerate::evaluate(numbers, wanted, (&frame, &fork), double, staged)
+                }
+                true if by_recurrence => degenerate::evaluate(numbers, wanted, (&frame, &fork), wide, staged),
                 false => {
                     small_loop::evaluate(numbers, layout.rank(), &frame, &fork, &mut self.double, staged)
                 }
@@ -120,9 +141,15 @@ impl<L: Lanes> Lockstep<L> {
             };
             let is_settled = !fork.strays() & ((1 << jobs.len()) - 1);
             let is_good = (is_native & error.is_below(goal.error)).bits() & is_settled;
-            staged.deliver(layout, jobs, is_good, is_wide, out);
-            let is_suspect = if is_wide { 0 } else { is_suspect.bits() };
-            for (mut lanes, list) in [(!is_good, &mut remarks.failed), (is_suspect, &mut remarks.suspects)] {
+            staged.deliver(layout, jobs, is_good, pass, out);
+            let is_suspect = if is_first { is_suspect.bits() } else { 0 };
+            let may_be_degenerate = is_first && !by_recurrence && layout.propagators() > 2;
+            let is_degenerate = if may_be_degenerate { (is_native & !error.is_bounded()).bits() } else { 0 };
+            for (mut lanes, list) in [
+                (!is_good & !is_degenerate, &mut remarks.failed),
+                (is_degenerate, &mut remarks.degenerate),
+                (is_suspect, &mut remarks.suspects),
+            ] {
                 lanes &= is_settled;
                 while lanes != 0 {
                     list.push(jobs[lanes.trailing_zeros() as usize]);

@@ -2,7 +2,7 @@
 
 use super::Goal;
 use super::kernels::JobVector;
-use super::lockstep::{Lockstep, Loops, Remarks};
+use super::lockstep::{Lockstep, Loops, Pass, Remarks};
 use super::queue::{Job, Queue, Run};
 use super::records::{Double, DoubleDouble};
 use super::results::Scribe;
@@ -41,7 +41,7 @@ pub(super) trait Machine: Send {
     fn lockstep(
         &mut self,
         of: (&Loops, &[Job]),
-        how: (Goal, bool),
+        how: (Goal, Pass),
         out: &mut Buffers,
         remarks: &mut Remarks,
     ) -> u32;
@@ -110,7 +110,7 @@ impl<L: Lanes> Machine for On<L> {
     fn lockstep(
         &mut self,
         of: (&Loops, &[Job]),
-        how: (Goal, bool),
+        how: (Goal, Pass),
         out: &mut Buffers,
         remarks: &mut Remarks,
     ) -> u32 {

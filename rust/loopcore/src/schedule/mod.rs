@@ -8,6 +8,7 @@
 
 mod builder;
 mod columns;
+mod degenerate;
 mod evaluator;
 mod events;
 mod kernels;

@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 
 use super::SlotIntegral;
+use super::lockstep::Pass;
 use super::queue::Job;
 use crate::api::{Buffers, Layout, Origin};
 use crate::evaluate::{Method, Precision};
@@ -65,11 +66,15 @@ impl<L: Lanes> Staged<L> {
 
     /// Copies the `lanes` to their rows.
     #[inline(always)]
-    pub fn deliver(&self, layout: &Layout, jobs: &[Job], lanes: u32, is_wide: bool, out: &mut Buffers) {
+    pub fn deliver(&self, layout: &Layout, jobs: &[Job], lanes: u32, pass: Pass, out: &mut Buffers) {
         let is_closed = layout.propagators() == 2 || layout.rank() == 0;
         let origin = Origin {
-            method: if is_closed { Method::ClosedForm } else { Method::Pv },
-            precision: if is_wide { Precision::DoubleDouble } else { Precision::Double },
+            method: match pass.by_recurrence {
+                true => Method::Recurrence,
+                false if is_closed => Method::ClosedForm,
+                false => Method::Pv,
+            },
+            precision: if pass.is_wide { Precision::DoubleDouble } else { Precision::Double },
         };
         let (entries, ranks) = (layout.entries(), layout.rank() + 1);
         let Buffers { finite, uv, ir1, ir2, error, origin: origins } = out;

@@ -3,7 +3,7 @@
 use super::{Extent, TableLayout};
 use crate::error::{BlockNorm, Entry};
 use crate::memory;
-use crate::number::{Lanes, Number, fast};
+use crate::number::{Lanes, Mask, Number, fast};
 
 /// Where the parts of one integral lie: the finite part, the single infrared pole, the ultraviolet pole.
 ///
@@ -206,8 +206,12 @@ impl<T: Number> Tables<T> {
                     }
                 }
             }
-            let error = norm.error::<T>() * weight(block.rank);
-            worst = error.larger(worst);
+            let mut error = norm.error::<T>();
+            if block.rank == 0 {
+                // A scalar integral may be nothing but its double pole, which is not here and is at least about 1.
+                error = norm.size().is_zero().select(norm.absolute_error::<T>(), error);
+            }
+            worst = (error * weight(block.rank)).larger(worst);
         }
         worst
     }

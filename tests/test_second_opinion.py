@@ -1,0 +1,53 @@
+"""`checked` agrees with `auto`, and by another route. benches/second_opinion.py is the large version."""
+
+import numpy as np
+import pytest
+
+import loopcore as lc
+from api_support import assert_close
+from cases import Case, draw
+from cases.limits import first_scan, second_scan
+from cases.measure import parts, run
+from cases.opinions import compare, verdict
+
+
+@pytest.mark.parametrize(
+    ("kind", "number"),
+    [
+        ("above_thresholds", 3000),
+        ("scalars", 1500),
+        ("edges", 200),
+        ("mass_regulated", 200),
+        ("pentagons", 20),
+    ],
+)
+def test_no_fresh_point_is_disputed(kind, number):
+    disputed, refused = compare(draw(kind, number, seed=15))
+    assert not disputed
+    assert len(refused) < number / 50
+
+
+def test_the_oracle_gives_its_verdict():
+    assert verdict(first_scan(1e-3)) == {"auto": "right", "checked": "right"}
+    assert verdict(Case([3, 3, 3], [1, 1, 1], 0)) == {"auto": "gives up", "checked": "gives up"}
+
+
+@pytest.mark.parametrize("kind", ["above_thresholds", "ee4f", "top", "qcd", "pentagons", "hexagons"])
+def test_the_two_systems_round_differently(kind):
+    cases = draw(kind, 10 if kind.endswith("gons") else 60, seed=15)
+    same = [np.array_equal(parts(run(case)), parts(run(case, method="checked"))) for case in cases]
+    assert np.mean(same) < 0.2
+
+
+@pytest.mark.parametrize("kind", ["pentagons", "hexagons", "heptagons"])
+def test_coefficients_that_are_not_unique_are_the_same_in_both_systems(kind):
+    for case in draw(kind, 3, seed=15):
+        arguments = case.invariants, case.masses2, 3
+        assert_close(lc.coefficients(*arguments, method="checked"), lc.coefficients(*arguments))
+        powers = [1, 2] + [1] * (len(case.masses2) - 2)
+        assert lc.coefficients(*arguments, method="both", powers=powers, tolerance=1e-4).ok
+
+
+def test_the_order_of_the_methods_is_the_papers():
+    cases = first_scan(0.5), Case([1, 4, 9 + 1e-6], [3, 7, 5 - 1j], 3), second_scan(1e-8)
+    assert [run(case, method="checked").method for case in cases] == ["pv", "seminumerical", "gram_cayley"]
