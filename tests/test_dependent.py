@@ -122,6 +122,11 @@ def test_degenerate_boxes(invariants, masses2):
     assert not result.ir1.any()
 
 
+def test_minors_that_are_tiny_are_not_taken_for_zero():
+    case = Case([0, 0, 0, 15625, -6.54573271941742e-14, -2.3379332495122897e-05], [29929] * 4, 4)
+    assert_right(case, oracle.evaluate(**vars(case)))
+
+
 def assembled(coefficients, momenta):
     """Ranks 0 to 2 of a tensor."""
     labels, p = coefficients.labels, momenta

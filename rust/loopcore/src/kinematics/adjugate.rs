@@ -38,18 +38,20 @@ pub(crate) fn exact_structure<T: Number>(
         let mut u = [zero; 4];
         for i in 0..n {
             for j in 0..=i {
-                let minor = cleaned::<T>(cofactor::<T>(&m, n, i, j));
+                let minor = cofactor::<T>(&m, n, i, j);
                 (cofactors[i][j], cofactors[j][i]) = (minor, minor);
             }
         }
         for i in 0..n {
             u[i] = cleaned::<T>(total::<T>(&cofactors[i][..n]));
         }
-        let (u, det) = (&u[..n], cleaned::<T>(dot::<T>(&m[0][..n], &cofactors[0][..n])));
+        let (u, det) = (&u[..n], dot::<T>(&m[0][..n], &cofactors[0][..n]));
+        // A minor that looks like a rounding may be merely small. So each relation is tested as it stands.
         let is_flat = fork.takes(is_balanced::<T>(u));
-        if !fork.takes(det.value.is_zero()) {
-            if is_flat && n > 2 {
-                return Some(Structure::Flat { c: quotients(u, &det) });
+        if !fork.takes(vanishes::<T>(&det)) {
+            let image = dot::<T>(&m[0][..n], &as_given::<T>(u));
+            if is_flat && n > 2 && fork.takes(!vanishes::<T>(&image) & maps_to::<T>(&m, u, image)) {
+                return Some(Structure::Flat { c: quotients(u, &image) });
             }
             for row in &cofactors[..n] {
                 inverse.push(quotients(&row[..n], &det));
@@ -58,7 +60,7 @@ pub(crate) fn exact_structure<T: Number>(
         }
         if !is_flat {
             let c = quotients(u, &total::<T>(u));
-            return fork.takes(is_null::<T>(&m, u)).then_some(Structure::Singular { c });
+            return fork.takes(maps_to::<T>(&m, u, zero)).then_some(Structure::Singular { c });
         }
         // Every row of cofactors is a multiple of the null vector.
         let mut pivot = 0;
@@ -67,8 +69,11 @@ pub(crate) fn exact_structure<T: Number>(
             let is_larger = (cofactors[pivot][pivot].value.size() * 2.0).below(cofactors[k][k].value.size());
             pivot = if fork.takes(is_larger) { k } else { pivot };
         }
+        for k in 0..n {
+            cofactors[pivot][k] = cleaned::<T>(cofactors[pivot][k]);
+        }
         let c = &cofactors[pivot][..n];
-        fork.takes(!c[pivot].value.is_zero() & is_null::<T>(&m, c) & is_balanced::<T>(c))
+        fork.takes(!c[pivot].value.is_zero() & maps_to::<T>(&m, c, zero) & is_balanced::<T>(c))
             .then(|| Structure::Dependent { c: quotients(c, &c[pivot].negated()), pivot, defect: 0.0 })
     })
 }
@@ -162,12 +167,12 @@ fn is_balanced<T: Number>(c: &[Minor<T>]) -> MaskOf<T> {
     vanishes::<T>(&total::<T>(&as_given::<T>(c)))
 }
 
-/// `Mc = 0`.
+/// `Mc = image · (1, .., 1)`.
 #[inline(always)]
-fn is_null<T: Number>(m: &Square<T>, c: &[Minor<T>]) -> MaskOf<T> {
+fn maps_to<T: Number>(m: &Square<T>, c: &[Minor<T>], image: Minor<T>) -> MaskOf<T> {
     let (c, mut holds) = (as_given::<T>(c), MaskOf::<T>::splat(true));
     for row in &m[..c.len()] {
-        holds = holds & vanishes::<T>(&dot::<T>(row, &c));
+        holds = holds & vanishes::<T>(&total::<T>(&[dot::<T>(row, &c), image.negated()]));
     }
     holds
 }
