@@ -27,7 +27,7 @@ PRECISIONS: list[str]
 _Values: TypeAlias = NDArray[np.complex128]
 _Options: TypeAlias = Mapping[str, object]
 # Propagators, tolerance, finite parts, poles, errors, and the codes of method and precision.
-_Raw: TypeAlias = tuple[int, float, _Values, _Values, NDArray[np.float64], NDArray[np.uint8]]
+_Raw: TypeAlias = tuple[int, float, _Values, _Values, int, NDArray[np.float64], NDArray[np.uint8]]
 
 def coefficients(invariants: object, masses2: object, rank: int, options: _Options, /) -> _Raw: ...
 def tensor(momenta: object, masses2: object, rank: int, invariants: object, options: _Options, /) -> _Raw: ...

@@ -16,8 +16,9 @@ from ._cached import cached
 from ._table import Table
 
 Values: TypeAlias = NDArray[np.complex128]
-# Propagators, tolerance, finite parts, poles, errors, and the codes of method and precision.
-Raw: TypeAlias = tuple[int, float, Values, Values, NDArray[np.float64], NDArray[np.uint8]]
+# Propagators, tolerance, finite parts, poles, a bit for each pole that is zero whatever its array holds,
+# errors, and the codes of method and precision.
+Raw: TypeAlias = tuple[int, float, Values, Values, int, NDArray[np.float64], NDArray[np.uint8]]
 
 
 @lru_cache(maxsize=64)
@@ -62,22 +63,30 @@ class _Result:
     _precisions = _native.PRECISIONS
 
     def __init__(self, raw: Raw) -> None:
-        self._propagators, self._tolerance, self.finite, self._poles, self.error, self._origin = raw
+        self._propagators, self._tolerance, self.finite, self._stored, self._unused, self.error, self._origin = raw
+
+    @cached
+    def _poles(self) -> Any:
+        return [np.zeros(pole.shape, pole.dtype) if self._unused >> k & 1 else pole for k, pole in enumerate(self._stored)]
+
+    def _pole(self, k: int) -> Values:
+        pole: Values = self._poles[k]
+        return pole[...]
 
     @property
     def uv(self) -> Values:
         """The coefficients of ``Delta_UV``, shaped like `finite`."""
-        return self._poles[0, ...]
+        return self._pole(0)
 
     @property
     def ir1(self) -> Values:
         """The coefficients of ``Delta_IR1``, shaped like `finite`."""
-        return self._poles[1, ...]
+        return self._pole(1)
 
     @property
     def ir2(self) -> Values:
         """The coefficients of ``Delta_IR2``, shaped like `finite`."""
-        return self._poles[2, ...]
+        return self._pole(2)
 
     @property
     def rank(self) -> int:

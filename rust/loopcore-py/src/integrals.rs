@@ -9,7 +9,7 @@ use crate::argument::{Argument, Data, Number, count, plain};
 use crate::call::{Call, refusal};
 use crate::gather::{Shape, Table};
 use crate::options::Keywords;
-use crate::output::{Arrays, Fresh};
+use crate::output::{Arrays, Fresh, suit_sparse, unused_poles};
 
 type Names = &'static [&'static str];
 
@@ -104,7 +104,7 @@ impl<'py> Request<'py> {
         py: Python<'py>,
         shape: &Shape,
         keywords: &Keywords<'py>,
-        out: Buffers,
+        (out, is_sparse): (&mut Buffers, bool),
     ) -> PyResult<()> {
         let invariants = Table::new(self.invariants.as_deref().unwrap_or(&[]), shape);
         let (masses2, momenta) =
@@ -131,7 +131,10 @@ impl<'py> Request<'py> {
         };
         let call = Call { py, shape, keywords, names: self.names };
         let Summary { failures, first_failure, first_near_miss, .. } =
-            call.run(|options| batch?.evaluate_into(options, out))?;
+            call.run(|options| match is_sparse {
+                true => batch?.evaluate_sparse(options, out),
+                false => batch?.evaluate_into(options, std::mem::take(out)),
+            })?;
         match first_near_miss {
             Some(miss) if self.invariants.is_none() && self.momenta.is_some() => {
                 call.warn_of_leg_off_shell(miss, n)?
@@ -146,9 +149,12 @@ impl<'py> Request<'py> {
         let (py, mut keywords) = (options.py(), Keywords::parse(options)?);
         keywords.epsilon = self.epsilon();
         let shape = self.shape(&keywords)?;
-        let mut arrays = Arrays::new(py, &shape, &self.layout)?;
-        self.evaluate_into(py, &shape, &keywords, arrays.buffers())?;
-        arrays.into_tuple(keywords.tolerance)
+        let is_sparse = suit_sparse(&shape, &[self.layout]);
+        let mut arrays = Arrays::new(py, &shape, &self.layout, is_sparse)?;
+        let mut out = arrays.buffers();
+        self.evaluate_into(py, &shape, &keywords, (&mut out, is_sparse))?;
+        let unused = if is_sparse { unused_poles(&out) } else { 0 };
+        arrays.into_tuple(keywords.tolerance, unused)
     }
 }
 
@@ -204,7 +210,8 @@ pub fn scalar<'py>(
     keywords.epsilon = request.epsilon();
     let shape = request.shape(&keywords)?;
     let mut finite = Fresh::empty(py, &[&shape.0])?;
-    request.evaluate_into(py, &shape, &keywords, Buffers { finite: finite.items(), ..Buffers::default() })?;
+    let out = &mut Buffers { finite: finite.items(), ..Buffers::default() };
+    request.evaluate_into(py, &shape, &keywords, (out, false))?;
     Ok(if shape.0.is_empty() { complex(finite.items()[0]) } else { finite.array.into_any() })
 }
 

@@ -62,13 +62,21 @@ pub struct Arrays<'py> {
     origin: Fresh<'py, u8>,
 }
 
+/// Whether the poles of a call had better come without their zeros. `calloc` has to write those in a
+/// block that it reuses, and glibc reuses blocks below 32 MiB.
+pub fn suit_sparse(shape: &Shape, layouts: &[Layout]) -> bool {
+    let entries = layouts.iter().map(Layout::entries).max().unwrap_or(0);
+    shape.points() > 1 && 3 * shape.points() * entries * size_of::<Complex64>() < 32 << 20
+}
+
 impl<'py> Arrays<'py> {
-    pub fn new(py: Python<'py>, shape: &Shape, layout: &Layout) -> PyResult<Self> {
+    /// If it `is_sparse`, the poles hold arbitrary numbers.
+    pub fn new(py: Python<'py>, shape: &Shape, layout: &Layout, is_sparse: bool) -> PyResult<Self> {
         let (batch, entries) = (&shape.0[..], &[layout.entries()]);
         Ok(Self {
             layout: *layout,
             finite: Fresh::empty(py, &[batch, entries])?,
-            poles: Fresh::zeros(py, &[&[3], batch, entries])?,
+            poles: Fresh::new(py, &[&[3], batch, entries], !is_sparse)?,
             error: Fresh::empty(py, &[batch, &[layout.rank() + 1]])?,
             origin: Fresh::zeros(py, &[batch, &[size_of::<Origin>()]])?,
         })
@@ -85,10 +93,15 @@ impl<'py> Arrays<'py> {
         Buffers { finite, uv, ir1, ir2, error: self.error.items(), origin }
     }
 
-    /// The tuple from which Python makes a result.
-    pub fn into_tuple(self, tolerance: f64) -> PyResult<Bound<'py, PyTuple>> {
-        let (py, Self { layout, finite, poles, error, origin }) = (self.finite.array.py(), self);
-        (layout.propagators(), tolerance, finite.array, poles.array, error.array, origin.array)
+    /// The tuple from which Python makes a result, given the [`unused_poles`].
+    pub fn into_tuple(self, tolerance: f64, unused: u8) -> PyResult<Bound<'py, PyTuple>> {
+        let (py, Self { layout, finite, poles, error, origin, .. }) = (self.finite.array.py(), self);
+        (layout.propagators(), tolerance, finite.array, poles.array, unused, error.array, origin.array)
             .into_pyobject(py)
     }
+}
+
+/// A bit for each pole whose buffer the core has given up.
+pub fn unused_poles(Buffers { uv, ir1, ir2, .. }: &Buffers) -> u8 {
+    u8::from(uv.is_empty()) | u8::from(ir1.is_empty()) << 1 | u8::from(ir2.is_empty()) << 2
 }

@@ -11,7 +11,7 @@ use crate::call::{Call, refusal};
 use crate::contraction::contract_events;
 use crate::gather::{Shape, Table};
 use crate::options::{self, Keywords, unbatched};
-use crate::output::Arrays;
+use crate::output::{Arrays, suit_sparse, unused_poles};
 
 /// The arguments of `add`: vertices, squared masses, rank and powers.
 type Added = (Vec<Vec<usize>>, Vec<Complex64>, usize, Option<Vec<usize>>);
@@ -117,14 +117,23 @@ impl Plan {
             let events =
                 if is_tensor { plan.tensors(points, momenta) } else { plan.coefficients(points, momenta) };
             let events = events.map_err(refusal)?;
-            let arrays = events.layouts().iter().map(|layout| Arrays::new(call.py, call.shape, layout));
-            let mut arrays = arrays.collect::<PyResult<Vec<_>>>()?;
-            let out = arrays.iter_mut().map(Arrays::buffers).collect();
-            let summary = call.run(|options| events.evaluate_into(options, out))?;
+            let is_sparse = suit_sparse(call.shape, events.layouts());
+            let new = |layout| Arrays::new(call.py, call.shape, layout, is_sparse);
+            let mut arrays = events.layouts().iter().map(new).collect::<PyResult<Vec<_>>>()?;
+            let mut out = Vec::from_iter(arrays.iter_mut().map(Arrays::buffers));
+            let summary = call.run(|options| match is_sparse {
+                true => events.evaluate_sparse(options, &mut out),
+                false => events.evaluate_into(options, std::mem::take(&mut out)),
+            })?;
+            let mut unused = Vec::from_iter(out.iter().map(unused_poles)).into_iter();
             if let Some(first) = summary.first_failure {
                 call.warn_of_failures(summary.failures, first, true)?;
             }
-            arrays.into_iter().map(|arrays| arrays.into_tuple(call.keywords.tolerance)).collect()
+            let tolerance = call.keywords.tolerance;
+            arrays
+                .into_iter()
+                .map(|arrays| arrays.into_tuple(tolerance, unused.next().unwrap_or(0)))
+                .collect()
         })
     }
 }

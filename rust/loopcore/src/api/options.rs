@@ -187,7 +187,7 @@ impl<'a> Options<'a> {
             if row[0] <= 0.0 { Err(Error::Mu2 { point, value: row[0] }) } else { Ok(()) }
         };
         self.scales().check_length("mu2", points, 1)?;
-        self.scales().check_each(points, 1, positive, between)
+        self.scales().check_each(points, 1, |_| true, positive, between)
     }
 }
 

@@ -140,11 +140,16 @@ impl<'a> Buffers<'a> {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn borrowed(&mut self) -> Buffers<'_> {
+        let Buffers { finite, uv, ir1, ir2, error, origin } = self;
+        Buffers { finite, uv, ir1, ir2, error, origin }
+    }
+
     /// The buffers of one point.
     #[inline(always)]
     pub(crate) fn row(&mut self, layout: &Layout, point: usize) -> Buffers<'_> {
-        let Buffers { finite, uv, ir1, ir2, error, origin } = self;
-        let mut all = Buffers { finite, uv, ir1, ir2, error, origin };
+        let mut all = self.borrowed();
         all.front(layout, point);
         all.front(layout, 1)
     }

@@ -49,6 +49,34 @@ impl<'a, T> RowBlock<'a, T> {
     pub fn row(&self, k: usize) -> &'a [T] {
         &self.items[k * self.step..][..self.width]
     }
+
+    /// The row of all points, if they have one.
+    #[inline(always)]
+    pub fn shared(&self) -> Option<&'a [T]> {
+        (self.step == 0).then_some(self.items)
+    }
+}
+
+impl<T: Copy + Default> RowBlock<'_, T> {
+    /// A row of at most `K` items, followed by arbitrary ones. One load fetches them all.
+    #[inline(always)]
+    pub fn window<const K: usize>(&self, k: usize) -> [T; K] {
+        #[cold]
+        fn padded<T: Copy + Default, const K: usize>(row: &[T]) -> [T; K] {
+            std::array::from_fn(|i| row.get(i).copied().unwrap_or_default())
+        }
+        let (start, spare) = (k * self.step, &mut None);
+        *match self
+            .items
+            .len()
+            .checked_sub(K)
+            .filter(|&last| start <= last)
+            .and_then(|_| self.items[start..].first_chunk())
+        {
+            Some(items) => items,
+            None => spare.insert(padded(self.row(k))),
+        }
+    }
 }
 
 /// The most points of a block: the rows of a hexagon then still fit the second-level cache.
@@ -100,12 +128,14 @@ impl<'a, T: Copy + Default> Rows<'a, T> {
         }
     }
 
-    /// Applies `check` to every row in order, and `between` after every block.
+    /// Applies `check` to every row in order, and `between` after every block. A block is spared if no
+    /// item of it `is_suspect`.
     #[inline]
     pub(crate) fn check_each(
         &self,
         points: usize,
         width: usize,
+        is_suspect: impl Fn(&T) -> bool,
         check: impl Fn(Option<usize>, &[T]) -> Result<(), Error>,
         mut between: impl FnMut() -> Result<(), Error>,
     ) -> Result<(), Error> {
@@ -116,7 +146,9 @@ impl<'a, T: Copy + Default> Rows<'a, T> {
         for first in (0..points).step_by(BLOCK) {
             let count = BLOCK.min(points - first);
             let block = self.block(first..first + count, width, &mut room);
-            (0..count).try_for_each(|k| check(Some(first + k), block.row(k)))?;
+            if block.items[..count * width].iter().fold(false, |any, item| any | is_suspect(item)) {
+                (0..count).try_for_each(|k| check(Some(first + k), block.row(k)))?;
+            }
             between()?;
         }
         Ok(())

@@ -6,10 +6,11 @@ use num_complex::Complex64;
 
 use super::threads::{Watch, rough_cost};
 use super::workspace::Worker;
-use crate::api::{Buffers, Error, Failure, Layout, Quantity, Summary};
+use crate::api::{Error, Failure, Layout, Quantity, Summary};
 use crate::evaluate::{Method, Precision, Settings};
 use crate::kinematics::rounding::{EXACTING_TOLERANCE, ROUNDING_SHARE, threshold_effect};
 use crate::kinematics::{Agreement, Graph, MAX_POINTS, Momentum, NodeId, Span, largest_component};
+use crate::output::Target;
 use crate::schedule::{Evaluator, Event, Goal, Loops, Numbers, Schedule};
 
 /// The points of a chunk, each with the same integrals.
@@ -61,6 +62,12 @@ pub(super) fn goal(settings: &Settings) -> Option<Goal> {
     is_free.then(|| Goal::new(settings.tolerance, settings.precision == Precision::Auto))
 }
 
+/// The same, if no second opinion is wanted either.
+#[inline(always)]
+pub(super) fn sole_goal(settings: &Settings) -> Option<Goal> {
+    goal(settings).filter(|_| settings.method == Method::Auto)
+}
+
 pub(super) struct Chunk<'a> {
     pub points: Range<usize>,
     pub layouts: &'a [Layout],
@@ -74,14 +81,20 @@ impl Chunk<'_> {
         source: &mut impl Points,
         engine: &mut Worker,
         watch: &mut Watch,
-        out: &mut [Buffers],
+        out: &mut [Target],
     ) -> Result<Summary, Error> {
         let mut leftovers = std::mem::take(&mut engine.leftovers);
         leftovers.clear();
+        let leftover = |source: &dyn Points, row, integral, is_solved| Leftover {
+            row,
+            turn: source.turn(integral),
+            is_solved,
+            integral,
+        };
         let everything = |source: &dyn Points, row, is_solved, leftovers: &mut Vec<Leftover>| {
-            let leftover = |integral| Leftover { row, turn: source.turn(integral), is_solved, integral };
             crate::memory::reserve(leftovers, leftovers.len() + self.layouts.len());
-            leftovers.extend((0..self.layouts.len()).map(leftover));
+            leftovers
+                .extend((0..self.layouts.len()).map(|integral| leftover(source, row, integral, is_solved)));
         };
         match (goal(self.settings), source.loops()) {
             (Some(goal), Some(loops)) => {
@@ -93,7 +106,7 @@ impl Chunk<'_> {
                     remarks,
                 );
                 remarks.suspects.iter().for_each(|job| _ = source.load(job.event()));
-                remarks.failed.iter().for_each(|job| everything(source, job.event(), false, &mut leftovers));
+                remarks.left().for_each(|row| everything(source, row, false, &mut leftovers));
                 if self.settings.method == Method::Both {
                     (0..self.points.len()).for_each(|row| everything(source, row, true, &mut leftovers));
                 }
@@ -107,22 +120,12 @@ impl Chunk<'_> {
                         everything(source, row, is_ordinary, &mut leftovers);
                     }
                     for &integral in source.unscheduled() {
-                        leftovers.push(Leftover {
-                            row,
-                            turn: source.turn(integral),
-                            is_solved: false,
-                            integral,
-                        });
+                        leftovers.push(leftover(source, row, integral, false));
                     }
                 }
                 for schedule in source.schedules() {
                     evaluator.evaluate(schedule, goal, out, &mut |row, integral| {
-                        leftovers.push(Leftover {
-                            row,
-                            turn: source.turn(integral),
-                            is_solved: false,
-                            integral,
-                        });
+                        leftovers.push(leftover(source, row, integral, false));
                     });
                     watch.after(0, true)?;
                 }
@@ -183,7 +186,7 @@ impl Chunk<'_> {
         leftovers: &[Leftover],
         engine: &mut Worker,
         watch: &mut Watch,
-        out: &mut [Buffers],
+        out: &mut [Target],
     ) -> Result<Summary, Error> {
         let (tolerance, mut summary) = (self.settings.tolerance, Summary::default());
         let mut offsets = [[0.0; 4]; MAX_POINTS - 1];
@@ -199,7 +202,7 @@ impl Chunk<'_> {
                 let layout = &self.layouts[integral];
                 let offsets = &mut offsets[..layout.propagators() - 1];
                 let (node, agreement) = source.integral(integral, offsets);
-                let out = out[integral].row(layout, row);
+                let out = out[integral].row(layout, row, is_solved);
                 let outcome = engine.evaluate(
                     (source.graph(), node),
                     layout,

@@ -9,6 +9,7 @@ use super::threads::{self, Watch, Workload};
 use super::workspace::Workspace;
 use crate::api::{Buffers, Contraction, Error, Expansion, Layout, Options, Quantity, Rows, Summary};
 use crate::memory;
+use crate::output::Target;
 use crate::tensor::component_count;
 
 /// A polynomial in the loop momentum for every event.
@@ -125,7 +126,7 @@ impl Workload for Sums<'_> {
         &self,
         points: Range<usize>,
         options: &Options,
-        out: &mut [Buffers],
+        out: &mut [Target],
         workspace: &mut Workspace,
         watch: &mut Watch,
     ) -> Result<Summary, Error> {
@@ -145,17 +146,19 @@ impl Workload for Sums<'_> {
         let (mut values, mut errors) = (&mut scratch.values[..], &mut scratch.errors[..]);
         let mut tensors = Vec::from_iter(layouts.iter().map(|layout| {
             let own_values = values.split_off_mut(..4 * count * layout.entries()).unwrap_or_default();
-            buffers(own_values, errors.split_off_mut(..count * (layout.rank() + 1)).unwrap_or_default())
+            let own_errors = errors.split_off_mut(..count * (layout.rank() + 1)).unwrap_or_default();
+            Target::new(buffers(own_values, own_errors), true)
         }));
         let summary =
             Workload::evaluate(self.events, points.clone(), options, &mut tensors, workspace, watch)?;
 
         let [sum, worst] = out else { unreachable!("there are two layouts") };
+        let (sum, worst) = (&mut sum.buffers, &mut worst.buffers);
         for ((tensor, layout), numerator) in tensors.iter_mut().zip(layouts).zip(self.numerators) {
             let width = component_count(numerator.rank);
             let numerator = numerator.coefficients.block(points.clone(), width, &mut scratch.numerators);
             for k in 0..count {
-                let Buffers { finite, uv, ir1, ir2, error, .. } = tensor.row(layout, k);
+                let Buffers { finite, uv, ir1, ir2, error, .. } = tensor.buffers.row(layout, k);
                 let term = layout.contract(Expansion { finite, uv, ir1, ir2 }, error, numerator.row(k))?;
                 let Expansion { finite, uv, ir1, ir2 } = term.value;
                 for (total, term) in

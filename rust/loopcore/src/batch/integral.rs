@@ -17,6 +17,7 @@ use crate::kinematics::{
     Agreement, Derived, Graph, LoopMomenta, MAX_EDGES, MAX_POINTS, Momentum, NodeId, Suspect,
 };
 use crate::lazy::Lazy;
+use crate::output::Target;
 use crate::schedule::{Builder, Loops, Numbers, Schedule, SlotIntegral};
 
 /// One integral at many points, evaluated on all cores without allocating per point.
@@ -134,6 +135,14 @@ impl<'a> Batch<'a> {
         threads::run(self, options, &mut [out])
     }
 
+    /// Like [`Self::evaluate_into`], but the pole buffers may hold anything. One that would get only zeros
+    /// may be left as it is, and is then replaced by an empty slice. That saves a pass over reused memory.
+    pub fn evaluate_sparse(&self, options: &Options, out: &mut Buffers) -> Result<Summary, Error> {
+        out.check(&self.layout, self.points)?;
+        self.check_values(options)?;
+        threads::run_sparse(self, options, std::slice::from_mut(out))
+    }
+
     /// Its only point, if that comes with its invariants and is no derivative.
     #[inline(always)]
     pub(super) fn as_call(&self) -> Option<Call<'_>> {
@@ -164,8 +173,13 @@ impl<'a> Batch<'a> {
         let mut watch = Watch::new(&stop, options.interrupt);
         self.layout.check_powers(options.powers)?;
         options.check(self.points, || watch.after_check())?;
-        self.masses2
-            .check_each(self.points, self.layout.propagators(), Error::check_masses, || watch.after_check())
+        self.masses2.check_each(
+            self.points,
+            self.layout.propagators(),
+            |mass2| mass2.im > 0.0,
+            Error::check_masses,
+            || watch.after_check(),
+        )
     }
 }
 
@@ -189,7 +203,7 @@ impl Workload for Batch<'_> {
         &self,
         points: Range<usize>,
         options: &Options,
-        out: &mut [Buffers],
+        out: &mut [Target],
         workspace: &mut Workspace,
         watch: &mut Watch,
     ) -> Result<Summary, Error> {

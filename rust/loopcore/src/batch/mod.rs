@@ -8,6 +8,7 @@ mod near_miss;
 mod plan;
 mod point;
 mod program;
+mod sparse;
 mod threads;
 mod workspace;
 

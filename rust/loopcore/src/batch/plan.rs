@@ -16,6 +16,7 @@ use crate::kinematics::{
 };
 use crate::lazy::Lazy;
 use crate::memory;
+use crate::output::Target;
 use crate::schedule::{Numbers, Schedule};
 
 /// How well events must conserve momentum and be on shell, relative to their largest component.
@@ -148,6 +149,7 @@ impl Plan {
         momenta.check_each(
             events,
             self.legs(),
+            |_| true,
             |point, legs| self.check_event(point, legs, options),
             || watch.after_check(),
         )
@@ -226,10 +228,20 @@ impl Events<'_> {
 
     /// Evaluates all events into the caller's memory, one set of buffers per integral.
     pub fn evaluate_into(&self, options: &Options, mut out: Vec<Buffers>) -> Result<Summary, Error> {
+        self.check_with(options, &out)?;
+        threads::run(self, options, &mut out)
+    }
+
+    /// Like [`Self::evaluate_into`], with pole buffers as for [`Batch::evaluate_sparse`](crate::Batch::evaluate_sparse).
+    pub fn evaluate_sparse(&self, options: &Options, out: &mut [Buffers]) -> Result<Summary, Error> {
+        self.check_with(options, out)?;
+        threads::run_sparse(self, options, out)
+    }
+
+    fn check_with(&self, options: &Options, out: &[Buffers]) -> Result<(), Error> {
         Error::check_length("out", self.layouts.len(), out.len())?;
         out.iter().zip(&self.layouts).try_for_each(|(buffers, layout)| buffers.check(layout, self.points))?;
-        self.check(options)?;
-        threads::run(self, options, &mut out)
+        self.check(options)
     }
 
     pub(super) fn check(&self, options: &Options) -> Result<(), Error> {
@@ -254,7 +266,7 @@ impl Workload for Events<'_> {
         &self,
         points: Range<usize>,
         options: &Options,
-        out: &mut [Buffers],
+        out: &mut [Target],
         workspace: &mut Workspace,
         watch: &mut Watch,
     ) -> Result<Summary, Error> {

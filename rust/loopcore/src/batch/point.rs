@@ -4,14 +4,14 @@ use std::slice::from_mut;
 
 use num_complex::Complex64;
 
-use super::chunk::goal;
+use super::chunk::sole_goal;
 use super::integral::in_lockstep;
 use super::workspace::Workspace;
 use super::{Batch, near_miss};
 use crate::api::{
     Buffers, Error, Expansion, Layout, NearMiss, Options, Origin, Quantity, Results, RowBlock, Rows, raised,
 };
-use crate::evaluate::Method;
+use crate::output::Target;
 use crate::schedule::{Evaluator, Loops};
 
 /// A scalar integral at one point.
@@ -52,12 +52,10 @@ pub fn scalar(invariants: &[f64], masses2: &[Complex64], options: &Options) -> R
     let (mut value, mut error, mut origin) = (Expansion::default(), 0.0, Origin::default());
     let Expansion { finite, uv, ir1, ir2 } = &mut value;
     let [finite, uv, ir1, ir2] = [finite, uv, ir1, ir2].map(from_mut);
-    let mut out =
-        Buffers { finite, uv, ir1, ir2, error: from_mut(&mut error), origin: from_mut(&mut origin) };
+    let out = Buffers { finite, uv, ir1, ir2, error: from_mut(&mut error), origin: from_mut(&mut origin) };
+    let mut out = Target::new(out, true);
     let (mut is_done, mut is_suspect) = (false, near_miss::can_occur(&layout));
-    if let Some(goal) =
-        goal(settings).filter(|_| settings.method == Method::Auto && in_lockstep(&layout, options))
-    {
+    if let Some(goal) = sole_goal(settings).filter(|_| in_lockstep(&layout, options)) {
         Workspace::with(|Workspace { engine, scratch, .. }| {
             let (invariants, masses2) = (RowBlock::same(invariants), RowBlock::same(masses2));
             let (mu2, closeness) =
@@ -77,13 +75,14 @@ pub fn scalar(invariants: &[f64], masses2: &[Complex64], options: &Options) -> R
                 &mut out,
                 &mut engine.remarks,
             );
-            (is_done, is_suspect) = (engine.remarks.failed.is_empty(), !engine.remarks.suspects.is_empty());
+            (is_done, is_suspect) =
+                (engine.remarks.left().next().is_none(), !engine.remarks.suspects.is_empty());
             Ok(())
         })?;
     }
     if !is_done {
         Batch::coefficients(1, n, Rows::Same(invariants), Rows::Same(masses2), 0)?
-            .evaluate_into(options, out)?;
+            .evaluate_into(options, out.buffers)?;
     }
     let seek = || near_miss::find(0, invariants, masses2, options);
     Ok(Scalar {

@@ -11,10 +11,12 @@ use std::sync::{Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::chunk::goal;
+use super::chunk::sole_goal;
+use super::sparse::PoleUse;
 use super::workspace::Workspace;
 use crate::api::{BLOCK, Buffers, Error, Layout, Options, Summary};
-use crate::evaluate::Method;
+use crate::memory;
+use crate::output::Target;
 
 /// The work in one chunk and between looks at the clock, in nanoseconds: 1000 times a lock or a look.
 const SLICE: usize = 50_000;
@@ -101,7 +103,7 @@ pub(super) trait Workload: Sync {
         &self,
         points: Range<usize>,
         options: &Options,
-        out: &mut [Buffers],
+        out: &mut [Target],
         workspace: &mut Workspace,
         watch: &mut Watch,
     ) -> Result<Summary, Error>;
@@ -112,6 +114,8 @@ struct Backlog<'a, 'out> {
     next: usize,
     out: &'a mut [Buffers<'out>],
     summary: Summary,
+    /// If the poles have not come zeroed.
+    poles: Option<PoleUse<'out>>,
     is_out_of_memory: bool,
 }
 
@@ -127,16 +131,47 @@ struct Team<'a, 'out> {
 
 /// Evaluates a job whose arguments and buffers have been checked.
 pub(super) fn run(job: &dyn Workload, options: &Options, out: &mut [Buffers]) -> Result<Summary, Error> {
+    if job.points() == 1 {
+        let evaluate = |out: &mut [Target]| {
+            let stop = AtomicBool::new(false);
+            let watch = &mut Watch::new(&stop, options.interrupt);
+            Workspace::with(|workspace| job.evaluate(0..1, options, out, workspace, watch))
+        };
+        // One integral allocates nothing.
+        return match out {
+            [out] => evaluate(&mut [Target::new(out.borrowed(), true)]),
+            _ => evaluate(&mut Vec::from_iter(out.iter_mut().map(|out| Target::new(out.borrowed(), true)))),
+        };
+    }
+    Ok(share(job, options, out, None)?.0)
+}
+
+/// The same for poles that have not been zeroed. Those that stay unused are replaced by empty slices.
+pub(super) fn run_sparse(
+    job: &dyn Workload,
+    options: &Options,
+    out: &mut [Buffers],
+) -> Result<Summary, Error> {
+    let (poles, mut borrowed) =
+        (PoleUse::new(out.len()), Vec::from_iter(out.iter_mut().map(Buffers::borrowed)));
+    let (summary, poles) = share(job, options, &mut borrowed, Some(poles))?;
+    let is_used = poles.map_or(Vec::new(), PoleUse::finish);
+    let poles = out.iter_mut().flat_map(|Buffers { uv, ir1, ir2, .. }| [uv, ir1, ir2]);
+    poles.zip(is_used).filter(|&(_, is_used)| !is_used).for_each(|(pole, _)| *pole = &mut []);
+    Ok(summary)
+}
+
+fn share<'out>(
+    job: &dyn Workload,
+    options: &Options,
+    out: &mut [Buffers<'out>],
+    poles: Option<PoleUse<'out>>,
+) -> Result<(Summary, Option<PoleUse<'out>>), Error> {
     let stop = AtomicBool::new(false);
     let mut watch = Watch::new(&stop, options.interrupt);
-    match job.points() {
-        0 => return Ok(Summary::default()),
-        1 => return Workspace::with(|workspace| job.evaluate(0..1, options, out, workspace, &mut watch)),
-        _ => {}
-    }
     let mut cost = job.rough_cost();
     let mut chunks = [1, (SLICE / cost).clamp(1, BLOCK)];
-    let uses_lanes = options.settings.method == Method::Auto && goal(&options.settings).is_some();
+    let uses_lanes = sole_goal(&options.settings).is_some();
     if let Some(most) = job.points_in_lanes(options).filter(|_| uses_lanes) {
         let is_shared = options.threads != Some(NonZeroUsize::MIN);
         (cost, chunks) = (cost.div_ceil(LANE_GAIN), [if is_shared { most.div_ceil(4) } else { most }, most]);
@@ -145,7 +180,13 @@ pub(super) fn run(job: &dyn Workload, options: &Options, out: &mut [Buffers]) ->
         job,
         options,
         chunks,
-        queue: Mutex::new(Backlog { next: 0, out, summary: Summary::default(), is_out_of_memory: false }),
+        queue: Mutex::new(Backlog {
+            next: 0,
+            out,
+            summary: Summary::default(),
+            poles,
+            is_out_of_memory: false,
+        }),
         stop: &stop,
         busy_helpers: AtomicUsize::new(0),
     };
@@ -168,11 +209,11 @@ pub(super) fn run(job: &dyn Workload, options: &Options, out: &mut [Buffers]) ->
             thread::park_timeout(ASK_EVERY / 4);
         }
     });
-    let queue = team.lock();
+    let mut queue = team.lock();
     match (queue.is_out_of_memory, stop.load(Relaxed)) {
         (true, _) => Err(Error::OutOfMemory),
         (false, true) => Err(Error::Interrupted),
-        (false, false) => Ok(queue.summary),
+        (false, false) => Ok((queue.summary, queue.poles.take())),
     }
 }
 
@@ -184,32 +225,35 @@ impl<'a, 'out> Team<'a, 'out> {
     /// Takes chunks until none is left, calling `before_chunk` ahead of each.
     fn work(&self, watch: &mut Watch, before_chunk: &mut dyn FnMut()) {
         let (mut out, mut summary) = (Vec::with_capacity(self.job.layouts().len()), Summary::default());
+        let mut poles = self.lock().poles.is_some().then(|| PoleUse::new(self.job.layouts().len()));
         let outcome = Workspace::with(|workspace| {
             while let Some(points) = self.take(&mut out) {
                 before_chunk();
                 summary.merge(self.job.evaluate(points, self.options, &mut out, workspace, watch)?);
+                poles.iter_mut().for_each(|poles| poles.note(&mut out));
             }
             Ok(())
         });
         let mut queue = self.lock();
         queue.summary.merge(summary);
-        if outcome == Err(Error::OutOfMemory) {
+        let merged =
+            memory::recover(|| queue.poles.iter_mut().zip(poles).for_each(|(all, own)| all.merge(own)));
+        if outcome == Err(Error::OutOfMemory) || merged.is_err() {
             queue.is_out_of_memory = true;
             self.stop.store(true, Relaxed);
         }
     }
 
     /// The next chunk and its buffers. Chunks shrink towards the end, so that threads finish together.
-    fn take(&self, out: &mut Vec<Buffers<'out>>) -> Option<Range<usize>> {
+    fn take(&self, out: &mut Vec<Target<'out>>) -> Option<Range<usize>> {
         let mut queue = self.lock();
         let (first, left) = (queue.next, self.job.points() - queue.next);
         let threads = self.busy_helpers.load(Relaxed) + 1;
         let count = left.div_ceil(4 * threads).clamp(self.chunks[0], self.chunks[1]).min(left);
         queue.next += count;
         out.clear();
-        out.extend(
-            queue.out.iter_mut().zip(self.job.layouts()).map(|(all, layout)| all.front(layout, count)),
-        );
+        let (are_zeroed, all) = (queue.poles.is_none(), queue.out.iter_mut().zip(self.job.layouts()));
+        out.extend(all.map(|(all, layout)| Target::new(all.front(layout, count), are_zeroed)));
         (count > 0).then_some(first..first + count)
     }
 

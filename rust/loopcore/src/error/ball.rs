@@ -72,7 +72,7 @@ impl<T: Number> Ball<T> {
     /// The relative error; zero for zero, which callers treat apart.
     #[inline(always)]
     pub fn relative_error(self) -> T::Lanes {
-        self.value.is_zero().select(Lanes::ZEROS, self.error / self.value.size())
+        self.value.is_zero().select(Lanes::ZEROS, T::rough_ratio(self.error, self.value.size()))
     }
 
     #[inline(always)]
@@ -96,7 +96,7 @@ impl<T: Number> Ball<T> {
     pub fn recip(self) -> Self {
         inline_up_to!(64, T, {
             let value = self.value.recip();
-            let relative_error = divisor_error::<T>(self.error / self.value.size());
+            let relative_error = divisor_error::<T>(T::rough_ratio(self.error, self.value.size()));
             Self { value, error: value.size() * (relative_error + 2.0 * ROUNDING) }
         })
     }
@@ -120,7 +120,7 @@ impl<T: Number> Ball<T> {
     /// settles the side of a cut where rounding has hidden it, and is harmless elsewhere.
     #[inline(always)]
     pub fn lowered(self, direction: Cx<T>) -> Self {
-        let step = direction.by(self.error / direction.size()).times(2.0 * T::EPS);
+        let step = direction.by(T::rough_ratio(self.error, direction.size())).times(2.0 * T::EPS);
         self.value.is_zero().select(self, Self { value: self.value - step.turned(), error: self.error * 2.0 })
     }
 }
@@ -143,11 +143,12 @@ impl<T: Number> From<&Logged<T>> for Ball<T> {
     }
 }
 
+/// What the sum loses where its terms cancel is below their errors, or they are doubles and it is exact.
 impl<T: Number> Add for Ball<T> {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        inline_up_to!(64, T, Self::after(self.value + other.value, self.error + other.error))
+        inline_up_to!(64, T, Self::after(self.value.plus(other.value), self.error + other.error))
     }
 }
 

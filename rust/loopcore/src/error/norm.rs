@@ -8,37 +8,33 @@ use crate::number::{Cx, Lanes, Mask, Number};
 /// Set so that the true error is below the reported one at about 999 points in 1000.
 const SAFETY: f64 = 2.0;
 
-/// Finds the largest value and the largest error in a block.
+/// Finds the largest value and the largest error in a block. Both keep a NaN.
 #[derive(Clone, Copy)]
 pub(crate) struct BlockNorm<L> {
     samples: Samples<L>,
     size: Cx<L>,
-    /// Not finite once anything was not; a maximum would lose a NaN.
-    total: Cx<L>,
 }
 
 impl<L: Lanes> Default for BlockNorm<L> {
     #[inline(always)]
     fn default() -> Self {
-        Self { samples: [L::ZEROS; 4], size: Cx::ZERO, total: Cx::ZERO }
+        Self { samples: [L::ZEROS; 4], size: Cx::ZERO }
     }
 }
 
 impl<L: Lanes> BlockNorm<L> {
-    /// From the largest moduli of two values and of the error, which are NaN if an entry was not finite.
+    /// From the largest moduli of two values and of the error.
     #[inline(always)]
     pub fn of_largest([re, im, other_re, other_im, a, b, c, d]: [L; 8]) -> Self {
-        let size = Cx::new(re.larger(other_re), im.larger(other_im));
-        Self { samples: [a, b, c, d], size, total: Cx::new(re + other_re, im + other_im) }
+        Self { samples: [a, b, c, d], size: Cx::new(re.worse(other_re), im.worse(other_im)) }
     }
 
     #[inline(always)]
     pub fn add<T: Number<Lanes = L>>(&mut self, entry: &Entry<T>) {
         for i in 0..4 {
-            self.samples[i] = entry.samples[i].magnitude().larger(self.samples[i]);
+            self.samples[i] = entry.samples[i].magnitude().worse(self.samples[i]);
         }
         self.add_exact(entry.value);
-        self.total += Cx::new(entry.samples[0], entry.samples[1]);
     }
 
     /// Adds a value that has no error.
@@ -46,14 +42,13 @@ impl<L: Lanes> BlockNorm<L> {
     pub fn add_exact<T: Number<Lanes = L>>(&mut self, value: Cx<T>) {
         let value = value.to_f64();
         self.size =
-            Cx::new(value.re.magnitude().larger(self.size.re), value.im.magnitude().larger(self.size.im));
-        self.total += value;
+            Cx::new(value.re.magnitude().worse(self.size.re), value.im.magnitude().worse(self.size.im));
     }
 
     /// The largest real or imaginary part.
     #[inline(always)]
     pub fn size(&self) -> L {
-        self.size.re.larger(self.size.im)
+        self.size.re.worse(self.size.im)
     }
 
     /// The estimated error of any entry. Never NaN.
@@ -69,7 +64,7 @@ impl<L: Lanes> BlockNorm<L> {
         let samples =
             ((self.samples[0] + self.samples[2]) + (self.samples[1] + self.samples[3])) * (SAFETY / 2.55);
         let error = samples.is_zero().select(samples, samples / self.size() * unit::<T>());
-        (self.total.re + self.total.im + samples).is_bounded().select(error, L::of(f64::INFINITY))
+        (self.size() + samples).is_bounded().select(error, L::of(f64::INFINITY))
     }
 }
 

@@ -41,7 +41,7 @@ impl<T: Number> Logged<T> {
         inline_up_to!(64, T, {
             Self {
                 value: self.value * other.value,
-                ln: self.ln + other.ln,
+                ln: self.ln.plus(other.ln),
                 relative_error: self.relative_error + other.relative_error,
             }
         })
@@ -52,7 +52,7 @@ impl<T: Number> Logged<T> {
         inline_up_to!(64, T, {
             Self {
                 value: self.value / other.value,
-                ln: self.ln - other.ln,
+                ln: self.ln.plus(-other.ln),
                 relative_error: self.relative_error + other.relative_error,
             }
         })
@@ -163,7 +163,8 @@ impl<T: Number> Edge<T> {
         }
         // The terms of s² have this size; at a threshold s is only the root of their rounding.
         let terms = p.size().root() * light.size().root();
-        let loss = terms / q.size() * (terms / s.size()).smaller(Lanes::of(1.0 / T::EPS.sqrt()));
+        let loss = T::rough_ratio(terms, q.size())
+            * T::rough_ratio(terms, s.size()).smaller(Lanes::of(1.0 / T::EPS.sqrt()));
         Self::of(p, [y, s, q], loss + 1.0)
     }
 

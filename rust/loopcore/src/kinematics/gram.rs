@@ -183,6 +183,36 @@ impl<T: Number, const D: usize> Gram<T, D> {
         Self { products, det, adjugate, border }
     }
 
+    /// The size of the Feynman polynomial.
+    #[inline(always)]
+    pub fn scale(&self) -> T::Lanes {
+        let mut most = self.products.mass.value.size();
+        for k in 0..D {
+            most = self.products.f[k].value.size().larger(most);
+            for l in 0..=k {
+                most = self.products.z[k][l].modulus().larger(most);
+            }
+        }
+        most
+    }
+
+    /// The factors by which Passarino-Veltman reduction multiplies errors: for the first rank, and for each
+    /// further one. A rank brings `Z⁻¹f`, and two ranks bring `Z⁻¹` times the scale.
+    #[inline(always)]
+    pub fn growth(&self) -> [T::Lanes; 2] {
+        let (inverse, mut minor, mut border) =
+            (T::Lanes::ONES / self.det.modulus(), Lanes::ZEROS, Lanes::ZEROS);
+        for k in 0..D {
+            border = self.border[k].value.size().larger(border);
+            for l in 0..=k {
+                minor = self.adjugate[k][l].modulus().larger(minor);
+            }
+        }
+        let matrix = minor * self.scale() * inverse;
+        let growth = (border * inverse).larger(matrix.root().larger(Lanes::ONES));
+        [growth.larger(matrix), growth]
+    }
+
     /// The double minor `Z~~_kl,pq = ∂²|Z|/∂Z_kl ∂Z_pq`, for `p ≠ k` and `q ≠ l`.
     #[inline(always)]
     pub fn double_minor(&self, k: usize, l: usize, p: usize, q: usize) -> Rounded<T> {

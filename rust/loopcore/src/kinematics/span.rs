@@ -10,17 +10,16 @@ const NATIVE_RATIO: f64 = f64::from_bits((1023 + 150) << 52);
 /// The moduli of the invariants and squared masses of an event in each lane.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Span<L = f64> {
-    /// The smallest that is not zero.
+    /// Just below the smallest that is not zero.
     least: L,
+    /// Not finite once a number was not.
     pub most: L,
-    /// Zero, or NaN once a number was not finite.
-    poison: L,
 }
 
 impl<L: Lanes> Default for Span<L> {
     #[inline(always)]
     fn default() -> Self {
-        Self { least: L::of(f64::MAX), most: L::ZEROS, poison: L::ZEROS }
+        Self { least: L::of(f64::MAX), most: L::ZEROS }
     }
 }
 
@@ -33,22 +32,20 @@ impl Span {
             span.add(mass.re);
             widths.add(mass.im);
         }
-        let (least, most) = (span.least.smaller(widths.least), span.most.larger(widths.most));
-        Self { least, most, poison: span.poison + widths.poison }
+        Self { least: span.least.smaller(widths.least), most: span.most.worse(widths.most) }
     }
 }
 
 impl<L: Lanes> Span<L> {
     #[inline(always)]
     pub fn add(&mut self, x: L) {
-        self.least = x.is_zero().select(L::of(f64::MAX), x.magnitude()).smaller(self.least);
-        self.most = x.magnitude().larger(self.most);
-        self.poison += x * 0.0;
+        self.least = x.magnitude().just_below().smaller(self.least);
+        self.most = x.magnitude().worse(self.most);
     }
 
     #[inline(always)]
     pub fn is_finite(&self) -> L::Mask {
-        self.poison.is_zero()
+        self.most.is_bounded()
     }
 
     /// Whether the formulas can take the numbers in double and double-double precision.
@@ -57,6 +54,12 @@ impl<L: Lanes> Span<L> {
         self.is_finite()
             & !self.least.is_below(f64::MIN_POSITIVE)
             & !(self.least * NATIVE_RATIO).below(self.most)
+    }
+
+    /// The same for triple-double, where what stands in for zero has to be negligible to sixteen more digits.
+    #[inline(always)]
+    pub fn suits_three_words(&self) -> L::Mask {
+        self.is_native() & !(self.least * (NATIVE_RATIO * 1e-10)).below(self.most)
     }
 
     /// The unit that brings the largest number to about 1.

@@ -97,7 +97,7 @@ impl<T: Number> Cx<T> {
 
     #[inline(always)]
     pub fn norm_sqr(self) -> T {
-        self.re.mul_add(self.re, self.im * self.im)
+        self.re.mul_add(self.re, self.im.loose_product(self.im))
     }
 
     #[inline(always)]
@@ -154,8 +154,8 @@ impl<T: Number> Cx<T> {
     #[inline(always)]
     pub fn mul_add(self, a: Self, b: Self) -> Self {
         Self::new(
-            self.re.mul_add(a.re, (-self.im).mul_add(a.im, b.re)),
-            self.re.mul_add(a.im, self.im.mul_add(a.re, b.im)),
+            self.re.mul_add(a.re, b.re.accumulate(-self.im, a.im)),
+            self.re.mul_add(a.im, b.im.accumulate(self.im, a.re)),
         )
     }
 
@@ -227,8 +227,8 @@ impl<T: Number> Mul for Cx<T> {
     fn mul(self, other: Self) -> Self {
         inline_up_to!(128, T, {
             Self::new(
-                self.re.mul_add(other.re, -(self.im * other.im)),
-                self.re.mul_add(other.im, self.im * other.re),
+                self.re.mul_add(other.re, -self.im.loose_product(other.im)),
+                self.re.mul_add(other.im, self.im.loose_product(other.re)),
             )
         })
     }

@@ -10,18 +10,16 @@
 //!
 //! so that `|u| ≤ π/3`.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{SQRT_2, TAU};
 
 use arrayvec::ArrayVec;
 
-use super::ln::{argument, ln_modulus};
+use super::ln::{argument, ln_modulus, ln_modulus_of_ratio};
 use super::tables::Constants;
-use super::{Cx, Kernel, Lanes, Mask, MaskOf, Number, Real, fast, vectorised};
+use super::{Cx, Kernel, Lanes, Mask, MaskOf, Number, Real, Register, fast, vectorised};
 
 /// The largest `|B'(u)| = |u/(eᵘ - 1)|` over the region where `u = -z₀`.
 const SERIES_SLOPE: f64 = 1.1;
-/// Errors are squared, and must not underflow when they are.
-const ERROR_FLOOR: f64 = 1e-150;
 /// The longest sum, that of a face of a box.
 const MAX_TERMS: usize = 18;
 
@@ -76,7 +74,7 @@ fn bernoulli_series<T: Number>(v: Cx<T>, tables: &Constants<T::One>) -> Cx<T> {
     }
     let (mut new, mut old) = (T::widen(rough[0]), T::widen(rough[1]));
     for &c in head.iter().rev() {
-        (new, old) = (T::splat(c).accumulate(constant, old).accumulate(linear, new), new);
+        (new, old) = (T::splat(c).accumulate_small(constant, old).accumulate_small(linear, new), new);
     }
     let q = Cx::new(new.accumulate(-w.re, old), w.im * old);
 
@@ -84,97 +82,89 @@ fn bernoulli_series<T: Number>(v: Cx<T>, tables: &Constants<T::One>) -> Cx<T> {
     add_product(Cx::new(w.re.scaled(minus_quarter), w.im.scaled(minus_quarter)).plus(-v), cube, q)
 }
 
-/// One term and the square of its error.
+/// `ln(1 - t)`, for `1/t` in place of a `t` outside the unit circle.
 #[inline(always)]
-fn dilog<T: Number>(&Dilog { t: given, z, weight, relative_error }: &Dilog<T>) -> (Cx<T>, T::Lanes) {
-    let (tables, none, never) = (T::One::tables(), T::Lanes::ZEROS, MaskOf::<T>::splat(false));
-    // NaN if `t` is not finite, even where the formula does not use it.
-    let poison = size(given) * 0.0;
-
-    let reflected = z.re.is_positive();
-    let given_square = given.im * given.im;
-    let t = reflected.select(given.conj().scale(T::ONE / given.re.mul_add(given.re, given_square)), given);
-    let z = z.flipped(reflected);
-
-    let gap = Cx::new(T::ONE.plus(-t.re), -t.im);
-    let square = t.im * t.im;
-    let norm = gap.re.mul_add(gap.re, square);
-    let excess = t.re.mul_add(t.re.plus(T::from_f64(-2.0)), square);
-    let angle = if const { T::ARC.is_none() } {
-        // Latency counts in double precision, and this multiple of the gap need not wait for 1/t.
-        let stretched = given.re.mul_add(given.re - T::ONE, given_square);
-        argument(reflected.select(stretched, T::ONE - given.re), given.im.flipped(!reflected), never, tables)
-    } else {
-        argument(gap.re, gap.im, never, tables)
+fn logarithm<T: Number>(&Dilog { t, z, .. }: &Dilog<T>) -> Cx<T> {
+    let (tables, reflected, never) = (T::One::tables(), z.re.is_positive(), MaskOf::<T>::splat(false));
+    let t = match T::ARC {
+        Some(_) => reflected.select(t.conj().scale(T::ONE / t.norm_sqr()), t),
+        None => t,
     };
-    let ln = Cx::new(ln_modulus(norm, excess, None, tables), angle);
+    let (gap, square) = (T::ONE.plus(-t.re), t.im * t.im);
+    let (norm, excess) = (gap.mul_add(gap, square), t.re.mul_add(t.re.plus(T::from_f64(-2.0)), square));
+    if const { T::ARC.is_some() } {
+        return Cx::new(ln_modulus(norm, excess, None, tables), argument(gap, -t.im, never, tables));
+    }
+    // In double precision the wait for a division counts. But 1 - 1/t is (|t|² - t*)/|t|², and neither
+    // part of the logarithm needs that one.
+    let [below, across] =
+        reflected.select([t.re.mul_add(t.re, square), t.re.mul_add(-gap, square)], [T::ONE, gap]);
+    let modulus = ln_modulus_of_ratio(norm, below, reflected.select(gap - t.re, excess), tables);
+    Cx::new(modulus, argument(across, t.im.flipped(!reflected), never, tables))
+}
 
-    let near = t.re.lead().is_above(0.5);
+/// One term and the square of its error, given its [`logarithm`].
+#[inline(always)]
+fn dilog<T: Number>(&Dilog { t, z, weight, relative_error }: &Dilog<T>, ln: Cx<T>) -> (Cx<T>, T::Lanes) {
+    let (tables, none, rough) = (T::One::tables(), T::Lanes::ZEROS, Cx::new(t.re.lead(), t.im.lead()));
+    let reflected = z.re.is_positive();
+    let z = z.flipped(reflected);
+    let near = reflected.select(rough.norm_sqr(), Lanes::ONES).below(rough.re + rough.re);
     let k = z.im.lead().nearest(1.0 / TAU);
     let turns = T::splat(tables.pi).by(k + k);
     let factor = near.select(Cx::new(T::ZERO, turns), z);
 
     let series = bernoulli_series(near.select(Cx::new(z.re, z.im.plus(-turns)), ln), tables);
     // On the principal sheet near t = 1 the logarithm has no weight, and may be infinite.
-    let needed = size(factor).is_positive();
+    let needed = !near | !k.is_zero();
     let ln = needed.select(ln, Cx::ZERO);
-    let outside = reflected.select(z, Cx::ZERO);
-    let half = Cx::new(outside.re.scaled(Lanes::of(0.5)), outside.im.scaled(Lanes::of(0.5)));
     let start = Cx::real(near.select(T::ZERO, T::splat(tables.zeta2)));
+    let half = reflected.select(Cx::new(z.re.scaled(Lanes::of(0.5)), z.im.scaled(Lanes::of(0.5))), Cx::ZERO);
     let rest = add_product(add_product(start, half, z), -factor, ln);
-    // The sign of the reflection goes into the weight.
-    let value = rest.plus(series.flipped(!near)).by(weight.flipped(reflected) + poison);
+    // The sign of the reflection goes into the weight. It is NaN if `t` is not finite, even where the
+    // formula does not use it.
+    let value = rest.plus(series.flipped(!near)).by(rough.size().fma(none, weight.flipped(reflected)));
 
-    let distance = gap.re.lead().magnitude().larger(gap.im.lead().magnitude());
-    let pole = needed.select(size(factor) * size(t) / distance, none);
+    let distance = t.re.plus(-T::ONE).lead().magnitude().larger(rough.im.magnitude());
+    let pole = size(factor) * rough.size().smaller(Lanes::of(SQRT_2)) * distance.rough_inverse();
+    let outside = reflected.select(size(z), none);
     // The logarithm has been rounded more often than the other pieces, so it counts twice.
-    let rounding = size(factor).fma(size(ln) * 2.0, size(half).fma(size(z), start.re.lead())) + size(series);
-    let slope = pole + near.select(Lanes::of(SERIES_SLOPE), size(ln)) + size(outside);
+    let rounding =
+        size(factor).fma(size(ln) * 2.0, outside.fma(outside * 0.5, start.re.lead())) + size(series);
+    let slope = pole + near.select(Lanes::of(SERIES_SLOPE), size(ln)) + outside;
     // Forming 1/t rounds, and that acts like an error of t.
-    let error = slope.fma(relative_error, rounding + reflected.select(pole + pole, none) + ERROR_FLOOR);
-    // Within its error of a cut, or of the singular point at its end, the side is unknown.
+    let error = slope.fma(
+        relative_error,
+        if T::ARC.is_some() {
+            reflected.select(pole.fma(Lanes::of(2.0), rounding), rounding)
+        } else {
+            rounding
+        },
+    );
+    // Within its error of a cut, the side is unknown. Near the singular point at its end, `pole` is huge.
     let margin = relative_error.fma(Lanes::of(T::EPS), Lanes::of(T::EPS));
     let on_cut = z.re.lead().magnitude().below(margin) & z.im.lead().magnitude().is_above(TAU);
-    let singular = needed & norm.lead().is_below(T::TINY);
-    let error = (on_cut | singular).select(Lanes::of(f64::INFINITY), error) * weight;
+    let error = on_cut.select(Lanes::of(f64::INFINITY), error) * weight;
     (value, error * error)
 }
 
-/// A sum of dilogarithms in the making. With one lane the terms wait until they can share vectors.
+/// A sum of dilogarithms in the making. The terms wait, so that the processor can work on several at a time.
 pub(crate) struct DilogSum<T: Number> {
-    sum: Cx<T>,
-    variance: T::Lanes,
-    waiting: ArrayVec<Dilog<T::One>, MAX_TERMS>,
+    /// Each with the lanes where it is wanted.
+    terms: ArrayVec<(Dilog<T>, MaskOf<T>), MAX_TERMS>,
 }
 
 impl<T: Number> DilogSum<T> {
-    const WAITS: bool = T::Lanes::COUNT == 1 && T::NATIVE;
-
     #[inline(always)]
     pub fn new() -> Self {
-        Self { sum: Cx::ZERO, variance: Lanes::ZEROS, waiting: ArrayVec::new() }
+        Self { terms: ArrayVec::new() }
     }
 
     /// Adds the term in the lanes where it is `wanted`.
     #[inline(always)]
     pub fn add(&mut self, wanted: MaskOf<T>, term: &Dilog<T>) {
-        if !wanted.any() {
-            return;
-        }
-        if const { Self::WAITS } {
-            let Dilog { t, z, weight, relative_error } = term;
-            self.waiting.push(Dilog {
-                t: t.get(0),
-                z: z.get(0),
-                weight: weight.get(0),
-                relative_error: relative_error.get(0),
-            });
-        } else {
-            fast!(T, {
-                let (value, variance) = dilog(term);
-                self.sum = wanted.select(self.sum.plus(value), self.sum);
-                self.variance += wanted.select(variance, Lanes::ZEROS);
-            });
+        if wanted.any() {
+            self.terms.push((*term, wanted));
         }
     }
 
@@ -182,37 +172,55 @@ impl<T: Number> DilogSum<T> {
     /// infinite if the sum is NaN, or if a term lies within its error of a cut.
     #[inline(always)]
     pub fn total(&self) -> (Cx<T>, T::Lanes) {
-        let (mut sum, mut variance) = (self.sum, self.variance);
-        if const { Self::WAITS } && !self.waiting.is_empty() {
-            let total = side_by_side(&self.waiting);
-            (sum, variance) = (Cx::splat(total.0), Lanes::of(total.1));
-        }
+        let (sum, variance) = match self.terms.is_empty() {
+            true => (Cx::ZERO, Lanes::ZEROS),
+            false if const { T::Lanes::COUNT == 1 && T::NATIVE } => side_by_side(&self.terms),
+            false => in_turn(&self.terms),
+        };
         (sum, (variance + sum.size()).is_bounded().select(variance, Lanes::of(f64::INFINITY)))
     }
 }
 
-/// Fills the vector lanes with the terms, and adds them up in their order.
-#[inline(never)]
-fn side_by_side<T: Real>(terms: &[Dilog<T>]) -> (Cx<T>, f64) {
-    struct DilogarithmLanes<'a, T: Real>(&'a [Dilog<T>]);
+/// All logarithms come first: the chain of operations through a whole term is too long to overlap the next.
+#[inline(always)]
+fn in_turn<T: Number>(terms: &[(Dilog<T>, MaskOf<T>)]) -> (Cx<T>, T::Lanes) {
+    fast!(T, {
+        let (mut logs, mut sum, mut variance) = (ArrayVec::<_, MAX_TERMS>::new(), Cx::ZERO, T::Lanes::ZEROS);
+        for (term, _) in terms {
+            logs.push(logarithm(term));
+        }
+        for ((term, wanted), &ln) in terms.iter().zip(&logs) {
+            let (value, square) = dilog(term, ln);
+            (sum, variance) =
+                (wanted.select(sum.plus(value), sum), wanted.select(variance + square, variance));
+        }
+        (sum, variance)
+    })
+}
 
-    impl<T: Real> Kernel for DilogarithmLanes<'_, T> {
-        type Output = (Cx<T>, f64);
+/// Fills the vector lanes with the terms of a type that has one lane, and adds them up in their order.
+#[inline(never)]
+fn side_by_side<T: Number>(terms: &[(Dilog<T>, MaskOf<T>)]) -> (Cx<T>, T::Lanes) {
+    struct DilogarithmLanes<'a, T: Number>(&'a [(Dilog<T>, MaskOf<T>)]);
+
+    impl<T: Number> Kernel for DilogarithmLanes<'_, T> {
+        type Output = (Cx<T>, T::Lanes);
 
         #[inline(always)]
-        fn run<L: Lanes>(self) -> (Cx<T>, f64) {
+        fn run<L: Register>(self) -> Self::Output {
             fast!(L, {
-                let (mut sum, mut variance) = (Cx::ZERO, 0.0);
+                let (mut sum, mut variance) = (Cx::ZERO, T::Lanes::ZEROS);
                 for terms in self.0.chunks(L::COUNT) {
-                    let term = |i: usize| &terms[i.min(terms.len() - 1)];
-                    let (values, variances) = dilog::<T::On<L>>(&Dilog {
-                        t: Cx::from_fn(|i| term(i).t),
-                        z: Cx::from_fn(|i| term(i).z),
-                        weight: Lanes::each(|i| term(i).weight),
-                        relative_error: Lanes::each(|i| term(i).relative_error),
-                    });
+                    let term = |i: usize| &terms[i.min(terms.len() - 1)].0;
+                    let term = Dilog::<T::On<L>> {
+                        t: Cx::from_fn(|i| term(i).t.get(0)),
+                        z: Cx::from_fn(|i| term(i).z.get(0)),
+                        weight: Lanes::each(|i| term(i).weight.get(0)),
+                        relative_error: Lanes::each(|i| term(i).relative_error.get(0)),
+                    };
+                    let (values, variances) = dilog(&term, logarithm(&term));
                     for i in 0..terms.len() {
-                        (sum, variance) = (sum.plus(values.get(i)), variance + variances.get(i));
+                        (sum, variance) = (sum.plus(Cx::splat(values.get(i))), variance + variances.get(i));
                     }
                 }
                 (sum, variance)

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use super::vector;
-use super::{Lanes, Number};
+use super::{Lanes, Number, Register};
 
 /// The lanes to use; zero without the instructions of the narrowest vectors.
 #[inline(always)]
@@ -99,7 +99,7 @@ pub(crate) use {fast, inline_up_to};
 /// A computation that can run on vectors of any width.
 pub(crate) trait Kernel {
     type Output;
-    fn run<L: Lanes>(self) -> Self::Output;
+    fn run<L: Register>(self) -> Self::Output;
 }
 
 /// Runs a kernel on the widest vectors that the processor has.
@@ -119,17 +119,19 @@ pub(crate) fn vectorised<K: Kernel>(kernel: K) -> K::Output {
     }
 }
 
-/// Asks the processor to bring some memory into its second-level cache.
+/// Asks the processor to bring the memory at some addresses into its second-level cache.
 #[inline(always)]
-pub(crate) fn prefetch<T>(items: &[T]) {
+pub(crate) fn prefetch(addresses: std::ops::Range<usize>) {
     #[cfg(target_arch = "x86_64")]
-    for offset in
-        (0..size_of_val(items) + if items.is_empty() { 0 } else { items.as_ptr().addr() % 64 }).step_by(64)
     {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        // SAFETY: every x86-64 processor has the instruction, and it is a hint that reads nothing.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(items.as_ptr().cast::<i8>().wrapping_add(offset)) }
+        let mut address = addresses.start & !63;
+        while address < addresses.end {
+            // SAFETY: every x86-64 processor has the instruction, and it is a hint that reads nothing.
+            unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address)) }
+            address += 64;
+        }
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = items;
+    let _ = addresses;
 }

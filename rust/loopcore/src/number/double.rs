@@ -23,7 +23,7 @@ impl<V: Lanes> Number for V {
     methods! {
         splat(x: f64) -> Self = V::of(x);
         from_fn(f: impl Fn(usize) -> f64) -> Self = V::each(f);
-        get(self, lane: usize) -> f64 = self.to_array()[lane];
+        get(self, lane: usize) -> f64 = self.lane(lane);
         widen(x: V) -> Self = x;
         to_f64(self) -> V = self;
         to_exact(self) -> TwoWords<V> = TwoWords { hi: self, lo: V::ZEROS };

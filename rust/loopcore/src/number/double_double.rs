@@ -31,7 +31,7 @@ impl<L: Lanes> TwoWords<L> {
 
     /// `a + b`, exactly if `|a| ≥ |b|`.
     #[inline(always)]
-    fn ordered_sum(a: L, b: L) -> Self {
+    pub(super) fn ordered_sum(a: L, b: L) -> Self {
         let hi = a + b;
         Self { hi, lo: b - (hi - a) }
     }
@@ -101,15 +101,20 @@ impl<L: Lanes> Choose<L::Mask> for TwoWords<L> {
     }
 }
 
+/// What is left of `a` after the rounded `a/k` times `k`, for a small integer `k`.
+pub(super) const fn remainder(a: f64, k: f64) -> f64 {
+    // Either part of the quotient times `k` is exact, and so is the remainder.
+    let quotient = a / k;
+    let upper = f64::from_bits(quotient.to_bits() & !0xffff);
+    (a - upper * k) - (quotient - upper) * k
+}
+
 static RECIPROCALS: [Dd; 256] = {
     let mut table = [Dd { hi: f64::NAN, lo: f64::NAN }; 256];
     let mut k = 1;
     while k < table.len() {
         let x = k as f64;
-        let hi = 1.0 / x;
-        // Either part of `hi` times `k` is exact, and so is the remainder.
-        let upper = f64::from_bits(hi.to_bits() & !0xffff);
-        table[k] = Dd { hi, lo: ((1.0 - upper * x) - (hi - upper) * x) / x };
+        table[k] = Dd { hi: 1.0 / x, lo: remainder(1.0, x) / x };
         k += 1;
     }
     table
@@ -146,8 +151,16 @@ impl<V: Lanes> Number for TwoWords<V> {
         scaled(self, x: V) -> Self = Self { hi: self.hi * x, lo: self.lo * x };
         plus(self, other: Self) -> Self = self.loose_sum(other).normalised();
         accumulate(self, a: Self, b: Self) -> Self = self.loose_sum(a.product(b));
+        loose_product(self, other: Self) -> Self = self.product(other);
         // Where cancellation has left `|lo| > |hi|` this rounds, but by no more than an ulp of `lo`.
         normalised(self) -> Self = Self::ordered_sum(self.hi, self.lo);
+    }
+
+    #[inline(always)]
+    fn accumulate_small(self, a: Self, b: Self) -> Self {
+        // The difference of the high words is exact.
+        let hi = a.hi.fma(b.hi, self.hi);
+        Self { hi, lo: a.lo.fma(b.hi, a.hi.fma(b.lo, self.lo + a.hi.fma(b.hi, self.hi - hi))) }
     }
 
     #[inline(always)]

@@ -3,9 +3,6 @@
 use std::fmt::Debug;
 use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
 
-/// The width of the widest vectors.
-pub(crate) const MAX_LANES: usize = 8;
-
 /// Adding this to a number below 2⁵¹ leaves the nearest integer in the low bits of the mantissa.
 const INTEGER_SHIFT: f64 = (3u64 << 51) as f64;
 
@@ -70,32 +67,20 @@ pub(crate) trait Lanes:
     + Sub<f64, Output = Self>
     + Mul<f64, Output = Self>
 {
-    /// A power of two, at most [`MAX_LANES`].
     const COUNT: usize;
     const ZEROS: Self;
     const ONES: Self;
 
     type Mask: Mask;
-    /// As many vectors as hold [`MAX_LANES`] doubles.
-    type Line: Copy + AsRef<[Self]> + AsMut<[Self]>;
-    const EMPTY_LINE: Self::Line;
 
     /// Calls `f` in a function that is compiled for the instructions of this type. Only code that
     /// is inlined into `f` is affected.
     fn enabled<R>(f: impl FnOnce() -> R) -> R;
 
     fn of(x: f64) -> Self;
-    /// The first `COUNT` numbers.
-    fn load(numbers: &[f64]) -> Self;
-    fn store(self, numbers: &mut [f64]);
-    /// Alternates the lanes of two vectors: first their lower halves, then the upper ones.
-    fn interleave(self, other: Self) -> [Self; 2];
-    /// The lanes of some vectors, one after the other.
-    fn flattened(vectors: &[Self]) -> &[f64];
-    /// The third and fourth double of a line in the places of the first two, and zeros after them.
-    fn second_pair(line: Self::Line) -> Self::Line;
-    /// Exchanges each even double of a line with the next.
-    fn swap_pairs(line: Self::Line) -> Self::Line;
+    /// Lane `i` is `f(i)`.
+    fn each(f: impl Fn(usize) -> f64) -> Self;
+    fn lane(self, i: usize) -> f64;
 
     /// `self · a + b`, rounded once.
     fn fma(self, a: Self, b: Self) -> Self;
@@ -104,6 +89,8 @@ pub(crate) trait Lanes:
     /// `other` where either is NaN, as in `smaller`.
     fn larger(self, other: Self) -> Self;
     fn smaller(self, other: Self) -> Self;
+    /// The larger of two moduli, and NaN where either is.
+    fn worse(self, other: Self) -> Self;
 
     fn below(self, other: Self) -> Self::Mask;
     fn equals(self, other: Self) -> Self::Mask;
@@ -112,38 +99,11 @@ pub(crate) trait Lanes:
     fn or(self, bits: u64) -> Self;
     /// The wrapping sum of the bit patterns.
     fn add_bits(self, bits: u64) -> Self;
+    /// The wrapping difference of the bit patterns.
+    fn minus_bits(self, other: Self) -> Self;
     /// The bits moved down by the width of the mantissa.
     fn shift_down(self) -> Self;
     fn shift_up(self) -> Self;
-
-    #[inline(always)]
-    fn to_array(self) -> [f64; MAX_LANES] {
-        let mut numbers = [0.0; MAX_LANES];
-        self.store(&mut numbers);
-        numbers
-    }
-
-    /// Lane `i` is `f(i)`.
-    #[inline(always)]
-    fn each(mut f: impl FnMut(usize) -> f64) -> Self {
-        let mut numbers = [0.0; MAX_LANES];
-        for i in 0..Self::COUNT {
-            numbers[i] = f(i);
-        }
-        Self::load(&numbers)
-    }
-
-    /// Exchanges rows and columns of the first `COUNT` vectors.
-    #[inline(always)]
-    fn transposed(mut rows: [Self; MAX_LANES]) -> [Self; MAX_LANES] {
-        for _ in 0..Self::COUNT.ilog2() {
-            let before = rows;
-            for i in 0..Self::COUNT / 2 {
-                [rows[2 * i], rows[2 * i + 1]] = before[i].interleave(before[i + Self::COUNT / 2]);
-            }
-        }
-        rows
-    }
 
     #[inline(always)]
     fn is_below(self, limit: f64) -> Self::Mask {
@@ -164,9 +124,9 @@ pub(crate) trait Lanes:
     /// The largest lane, of numbers that are not negative. NaN does not count.
     #[inline(always)]
     fn largest(self) -> f64 {
-        let (numbers, mut most) = (self.to_array(), 0.0);
+        let mut most = 0.0;
         for i in 0..Self::COUNT {
-            most = numbers[i].larger(most);
+            most = self.lane(i).larger(most);
         }
         most
     }
@@ -198,6 +158,20 @@ pub(crate) trait Lanes:
         self.exponent() + (self.and((1 << 52) - 1).or(1f64.to_bits()) - 1.0)
     }
 
+    /// The double before a modulus, and NaN for zero, which [`Self::smaller`] then passes over.
+    #[inline(always)]
+    fn just_below(self) -> Self {
+        self.add_bits(u64::MAX)
+    }
+
+    /// For error estimates: `1/self` of a positive number, to within a twentieth, and about 1e308
+    /// for zero. A division takes as long as thirty products.
+    #[inline(always)]
+    fn rough_inverse(self) -> Self {
+        // The bits of a double are nearly its logarithm. This is 2¹⁰²³, less what centres the error.
+        Self::of(f64::from_bits(0x7fde_6238_22fc_16e6)).minus_bits(self).magnitude()
+    }
+
     /// `2^self` for an integer between -1022 and 1023.
     #[inline(always)]
     fn power_of_two(self) -> Self {
@@ -224,8 +198,6 @@ impl Lanes for f64 {
     const ONES: Self = 1.0;
 
     type Mask = bool;
-    type Line = [f64; MAX_LANES];
-    const EMPTY_LINE: Self::Line = [0.0; MAX_LANES];
 
     #[inline(always)]
     fn enabled<R>(f: impl FnOnce() -> R) -> R {
@@ -234,22 +206,20 @@ impl Lanes for f64 {
 
     methods! {
         of(x: f64) -> Self = x;
-        load(numbers: &[f64]) -> Self = numbers[0];
-        store(self, numbers: &mut [f64]) -> () = numbers[0] = self;
-        interleave(self, other: Self) -> [Self; 2] = [self, other];
-        flattened(vectors: &[Self]) -> &[f64] = vectors;
-        second_pair(line: Self::Line) -> Self::Line = [line[2], line[3], 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
-        swap_pairs(line: Self::Line) -> Self::Line = std::array::from_fn(|i| line[i ^ 1]);
+        each(f: impl Fn(usize) -> f64) -> Self = f(0);
+        lane(self, _: usize) -> f64 = self;
         fma(self, a: Self, b: Self) -> Self = f64::mul_add(self, a, b);
         root(self) -> Self = f64::sqrt(self);
         magnitude(self) -> Self = f64::abs(self);
         larger(self, other: Self) -> Self = if self > other { self } else { other };
         smaller(self, other: Self) -> Self = if self < other { self } else { other };
+        worse(self, other: Self) -> Self = f64::from_bits(self.to_bits().max(other.to_bits()));
         below(self, other: Self) -> bool = self < other;
         equals(self, other: Self) -> bool = self == other;
         and(self, bits: u64) -> Self = f64::from_bits(self.to_bits() & bits);
         or(self, bits: u64) -> Self = f64::from_bits(self.to_bits() | bits);
         add_bits(self, bits: u64) -> Self = f64::from_bits(self.to_bits().wrapping_add(bits));
+        minus_bits(self, other: Self) -> Self = f64::from_bits(self.to_bits().wrapping_sub(other.to_bits()));
         shift_down(self) -> Self = f64::from_bits(self.to_bits() >> 52);
         shift_up(self) -> Self = f64::from_bits(self.to_bits() << 52);
     }

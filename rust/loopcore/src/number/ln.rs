@@ -7,11 +7,13 @@
 use std::f64::consts::SQRT_2;
 
 use super::tables::{Constants, FIRST_NODE, GRID, economised_arc};
-use super::{Cx, Kernel, Lanes, Mask, MaskOf, Number, Real, fast, vectorised};
+use super::{Cx, Kernel, Lanes, Mask, MaskOf, Number, Real, Register, fast, vectorised};
 
 const TAN_PI_8: f64 = SQRT_2 - 1.0;
 /// The largest `(m - 1)/(m + 1)`, at `m = √2`, is `tan²(π/8)`.
 const ATANH: [f64; 7] = economised_arc(TAN_PI_8 * TAN_PI_8 * TAN_PI_8 * TAN_PI_8);
+/// The same at `m = 2^0.59`.
+const WIDER_ATANH: [f64; 8] = economised_arc(0.202 * 0.202);
 const ATAN: [f64; 11] = economised_arc(-TAN_PI_8 * TAN_PI_8);
 
 /// A polynomial as four interleaved Horner schemes in `w⁴`, for a short chain of dependencies.
@@ -46,18 +48,18 @@ fn arc<T: Number, const N: usize>(
     }
     let mut sum = T::widen(rough);
     for &c in head.iter().rev() {
-        sum = T::splat(c).accumulate(sum, w);
+        sum = T::splat(c).accumulate_small(sum, w);
     }
-    start.plus(r.accumulate(r * w, sum))
+    start.plus(r.accumulate_small(r.loose_product(w), sum))
 }
 
 /// `table[index]` in each lane, and some entry where the index is out of range or NaN.
 #[inline(always)]
 fn look_up<T: Number>(table: &[T::One], index: T::Lanes) -> T {
-    let (places, last) = ((index + (1u64 << 52) as f64).to_array(), table.len() - 1);
+    let (places, last) = (index + (1u64 << 52) as f64, table.len() - 1);
     T::from_fn(
         #[inline(always)]
-        |i| table[(places[i].to_bits() as u32 as usize).min(last)],
+        |i| table[(places.lane(i).to_bits() as u32 as usize).min(last)],
     )
 }
 
@@ -84,6 +86,17 @@ pub(super) fn ln_modulus<T: Number>(
         (-T::ZERO, offset / (m + T::ONE))
     };
     T::splat(tables.ln2).mul_add(T::widen(twos), arc(start, r, r * r, &ATANH, tables))
+}
+
+/// `ln √(above/below)` in double precision, as accurate near zero as `excess = above - below` is.
+#[inline(always)]
+pub(super) fn ln_modulus_of_ratio<T: Number>(above: T, below: T, excess: T, tables: &Constants<T::One>) -> T {
+    // The bits of a double are its binary logarithm to within 0.09.
+    let bits = above.lead().minus_bits(below.lead()).add_bits(1.5f64.to_bits());
+    let near = below.scaled(bits.and(0x7ff << 52));
+    let r = bits.exponent().is_zero().select(excess, above - near) / (above + near);
+    T::splat(tables.ln2)
+        .mul_add(T::widen(bits.exponent() * 0.5), arc(-T::ZERO, r, r * r, &WIDER_ATANH, tables))
 }
 
 /// The argument of `±|x| + iy`, with the lower sign where `left` holds. It is `-π` on the negative axis.
@@ -157,7 +170,7 @@ fn side_by_side<T: Number>(numbers: &mut [Cx<T>]) {
         type Output = ();
 
         #[inline(always)]
-        fn run<L: Lanes>(self) {
+        fn run<L: Register>(self) {
             fast!(L, {
                 for numbers in self.0.chunks_mut(L::COUNT) {
                     // Spare lanes repeat the last number, and storing them again saves a branch.

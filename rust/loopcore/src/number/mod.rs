@@ -15,9 +15,11 @@ mod fork;
 mod lanes;
 mod ln;
 mod real;
+mod register;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod triple_double;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod vector;
 mod wide;
@@ -27,6 +29,8 @@ pub(crate) use dilog::{Dilog, DilogSum};
 pub(crate) use dispatch::{Kernel, accelerated, fast, inline_up_to, prefetch, vectorised};
 pub(crate) use double_double::{Dd, TwoWords};
 pub(crate) use fork::Fork;
-pub(crate) use lanes::{Choose, Lanes, MAX_LANES, Mask};
+pub(crate) use lanes::{Choose, Lanes, Mask};
 pub(crate) use real::{MaskOf, Number, Real};
+pub(crate) use register::{MAX_LANES, Register};
+pub(crate) use triple_double::ThreeWords;
 pub(crate) use wide::Wide;

@@ -73,6 +73,16 @@ pub(crate) trait Number:
     /// accumulate further until it is [`normalised`](Number::normalised).
     fn accumulate(self, a: Self, b: Self) -> Self;
     fn normalised(self) -> Self;
+    /// [`Number::accumulate`] for `|a b| ≤ |self|/2`.
+    #[inline(always)]
+    fn accumulate_small(self, a: Self, b: Self) -> Self {
+        self.accumulate(a, b)
+    }
+    /// A product that is fit only to accumulate further.
+    #[inline(always)]
+    fn loose_product(self, other: Self) -> Self {
+        self * other
+    }
     /// `(e, m)` with `self = 2ᵉ m` and `m` between `√½` and `√2`, for a positive number.
     fn split(self) -> (Self::Lanes, Self);
     /// `self · 2⁻ᵉ`.
@@ -130,6 +140,12 @@ pub(crate) trait Number:
     #[inline(always)]
     fn size(self) -> Self::Lanes {
         self.to_f64().magnitude()
+    }
+
+    /// An error over a size, to within a twentieth. A size that has underflowed gives NaN or a huge number.
+    #[inline(always)]
+    fn rough_ratio(error: Self::Lanes, size: Self::Lanes) -> Self::Lanes {
+        if Self::NATIVE { error * size.rough_inverse() } else { error / size }
     }
 
     /// With the sign changed where the condition holds.

@@ -1,5 +1,6 @@
 //! Constants of the logarithm and the dilogarithm, computed on first use.
 
+use super::triple_double::Td;
 use super::{Dd, Real, Wide};
 use crate::lazy::Lazy;
 
@@ -95,7 +96,7 @@ macro_rules! tabulated {
         })*
     };
 }
-tabulated!(f64: narrowed, Dd: narrowed, Wide<4>: compute, Wide<16>: compute);
+tabulated!(f64: narrowed, Dd: narrowed, Td: narrowed, Wide<4>: compute, Wide<16>: compute);
 
 /// `N` coefficients that stand for `1/3 + w/5 + w²/7 + …` between `w = 0` and `end`.
 ///

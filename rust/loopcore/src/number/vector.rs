@@ -8,9 +8,11 @@
 use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
 
 use fearless_simd::prelude::*;
+use num_complex::Complex64;
 
 use super::dispatch::Kernel;
-use super::lanes::{Choose, Lanes, MAX_LANES, Mask, methods};
+use super::lanes::{Choose, Lanes, Mask, methods};
+use super::register::{MAX_LANES, Register};
 
 macro_rules! operators {
     ($type:ident: $($operator:ident $name:ident),*) => {
@@ -114,23 +116,11 @@ macro_rules! instruction_set {
                 methods! { choose(mask: Condition, yes: Self, no: Self) -> Self = Self(mask.0.select(yes.0, no.0)); }
             }
 
-            impl Lanes for Vector {
-                const COUNT: usize = $count;
-                const ZEROS: Self = Self::constant(0.0);
-                const ONES: Self = Self::constant(1.0);
-
-                type Mask = Condition;
+            impl Register for Vector {
                 type Line = [Self; MAX_LANES / $count];
                 const EMPTY_LINE: Self::Line = [Self::ZEROS; MAX_LANES / $count];
 
-                #[inline(always)]
-                fn enabled<R>(f: impl FnOnce() -> R) -> R {
-                    // SAFETY: as for `TOKEN`.
-                    unsafe { call(f) }
-                }
-
                 methods! {
-                    of(x: f64) -> Self = Self(Doubles::splat(TOKEN, x));
                     load(numbers: &[f64]) -> Self = Self(Doubles::from_slice(TOKEN, &numbers[..$count]));
                     store(self, numbers: &mut [f64]) -> () = self.0.store_slice(&mut numbers[..$count]);
                     interleave(self, other: Self) -> [Self; 2] = {
@@ -153,6 +143,37 @@ macro_rules! instruction_set {
                         }
                         swapped
                     };
+                    store_complex(self, numbers: &mut [Complex64]) -> () = {
+                        let numbers = numbers[..$count / 2].as_mut_ptr().cast();
+                        // SAFETY: a complex number is laid out like two doubles.
+                        self.store(unsafe { std::slice::from_raw_parts_mut(numbers, $count) })
+                    };
+                }
+            }
+
+            impl Lanes for Vector {
+                const COUNT: usize = $count;
+                const ZEROS: Self = Self::constant(0.0);
+                const ONES: Self = Self::constant(1.0);
+
+                type Mask = Condition;
+
+                #[inline(always)]
+                fn enabled<R>(f: impl FnOnce() -> R) -> R {
+                    // SAFETY: as for `TOKEN`.
+                    unsafe { call(f) }
+                }
+
+                methods! {
+                    of(x: f64) -> Self = Self(Doubles::splat(TOKEN, x));
+                    each(f: impl Fn(usize) -> f64) -> Self = {
+                        let mut numbers = [0.0; $count];
+                        for i in 0..$count {
+                            numbers[i] = f(i);
+                        }
+                        Self::load(&numbers)
+                    };
+                    lane(self, i: usize) -> f64 = self.to_array()[i];
                     fma(self, a: Self, b: Self) -> Self = Self(self.0.mul_add_precise(a.0, b.0));
                     root(self) -> Self = Self(self.0.sqrt());
                     magnitude(self) -> Self = Self(self.0.abs());
@@ -165,11 +186,13 @@ macro_rules! instruction_set {
                         true => Self(self.0.min(other.0)),
                         false => self.below(other).select(self, other),
                     };
+                    worse(self, other: Self) -> Self = Self::from_bits(self.bits().max(other.bits()));
                     below(self, other: Self) -> Condition = Condition(self.0.simd_lt(other.0));
                     equals(self, other: Self) -> Condition = Condition(self.0.simd_eq(other.0));
                     and(self, bits: u64) -> Self = Self::from_bits(self.bits() & bits);
                     or(self, bits: u64) -> Self = Self::from_bits(self.bits() | bits);
                     add_bits(self, bits: u64) -> Self = Self::from_bits(self.bits() + bits);
+                    minus_bits(self, other: Self) -> Self = Self::from_bits(self.bits() - other.bits());
                     shift_down(self) -> Self = Self::from_bits(self.bits() >> 52);
                     shift_up(self) -> Self = Self::from_bits(self.bits() << 52);
                 }

@@ -3,6 +3,7 @@
 //! Results are formed with one guard limb and rounded to nearest, so those that fit are exact.
 
 use std::cmp::Ordering;
+use std::hint::select_unpredictable;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::lanes::methods;
@@ -85,6 +86,27 @@ impl<const L: usize> Guarded<L> {
         self.guard = 0;
     }
 
+    /// Finishes a difference whose top limb has cancelled, given its first term.
+    #[cold]
+    fn after_cancellation(mut self, is_negative: bool, first: &Wide<L>) -> Wide<L> {
+        if is_negative {
+            let mut limbs = [0; L];
+            subtract_limbs(&mut limbs, &self.limbs, self.guard != 0);
+            self = Self { limbs, guard: self.guard.wrapping_neg() };
+        }
+        let mut exponent = first.exponent;
+        while self.limbs[L - 1] == 0 {
+            if self.guard == 0 && self.limbs == [0; L] {
+                return Wide::special(0.0);
+            }
+            self.limb_up();
+            exponent -= 64;
+        }
+        let zeros = self.limbs[L - 1].leading_zeros();
+        self.shift_up(zeros);
+        self.round(exponent - zeros as i32, if is_negative { -first.sign } else { first.sign })
+    }
+
     /// The top bit must be set.
     #[inline(always)]
     fn round(mut self, mut exponent: i32, sign: f32) -> Wide<L> {
@@ -147,15 +169,13 @@ const fn power_of_two(exponent: i32) -> f64 {
     f64::from_bits(((exponent + 1023) as u64) << 52)
 }
 
-impl<const L: usize> Add for Wide<L> {
-    type Output = Self;
-    #[inline(never)]
-    fn add(self, other: Self) -> Self {
-        if self.is_special() || other.is_special() {
-            return if self.sign == 0.0 || other.sign.is_nan() { other } else { self };
-        }
-        let (large, small) =
-            if self.compare_magnitude(&other).is_lt() { (&other, &self) } else { (&self, &other) };
+impl<const L: usize> Wide<L> {
+    /// The sum of two numbers that are neither zero nor NaN. Signs and sizes are as good as random, so
+    /// nothing branches on them.
+    #[inline(always)]
+    fn sum(&self, other: &Self) -> Self {
+        let key = |x: &Self| (i128::from(x.exponent) << 64) | i128::from(x.limbs[L - 1]);
+        let (large, small) = select_unpredictable(key(self) < key(other), (other, self), (self, other));
         let distance = (large.exponent - small.exponent) as u32;
         if distance > 64 * L as u32 + 1 {
             return *large;
@@ -166,43 +186,33 @@ impl<const L: usize> Add for Wide<L> {
         }
         term.shift_down(distance % 64, 0);
 
-        let mut sum = Guarded { limbs: large.limbs, guard: term.guard };
-        let mut exponent = large.exponent;
-        if large.sign == small.sign {
-            let carry = add_limbs(&mut sum.limbs, &term.limbs, false);
-            sum.shift_down(u32::from(carry), 1);
-            return sum.round(exponent + i32::from(carry), large.sign);
+        // A difference is the sum with the two's complement.
+        let is_difference = large.sign.to_bits() != small.sign.to_bits();
+        let flip = u64::from(is_difference).wrapping_neg();
+        let (guard, carry) = (term.guard ^ flip).overflowing_add(u64::from(is_difference));
+        let mut sum = Guarded { limbs: large.limbs, guard };
+        let carry = add_limbs(&mut sum.limbs, &term.limbs.map(|limb| limb ^ flip), carry);
+        // The bit above the mantissa; all ones if the order was wrong.
+        let above = flip.wrapping_add(u64::from(carry));
+        if above > 1 || above | sum.limbs[L - 1] == 0 {
+            return sum.after_cancellation(above != 0, large);
         }
-        sum.guard = term.guard.wrapping_neg();
-        subtract_limbs(&mut sum.limbs, &term.limbs, term.guard != 0);
-        while sum.limbs[L - 1] == 0 {
-            if sum.guard == 0 && sum.limbs == [0; L] {
-                return Self::special(0.0);
-            }
-            sum.limb_up();
-            exponent -= 64;
-        }
-        let zeros = sum.limbs[L - 1].leading_zeros();
+        let zeros = select_unpredictable(above == 1, 0, sum.limbs[L - 1].leading_zeros());
+        sum.shift_down(above as u32, 1);
         sum.shift_up(zeros);
-        sum.round(exponent - zeros as i32, large.sign)
+        sum.round(large.exponent + above as i32 - zeros as i32, large.sign)
     }
-}
 
-impl<const L: usize> Mul for Wide<L> {
-    type Output = Self;
-    #[inline(never)]
-    fn mul(self, other: Self) -> Self {
-        let sign = self.sign * other.sign;
-        if self.is_special() || other.is_special() {
-            return Self::special(sign);
-        }
+    /// The product with the `limbs` highest limbs of another number. Neither is zero or NaN.
+    #[inline(always)]
+    fn product(&self, other: &Self, limbs: usize) -> Self {
         let mut halves = [[0u64; L]; 2];
         let columns = halves.as_flattened_mut();
-        for i in 0..L {
+        for i in L - limbs..L {
             let mut carry = 0;
             // Columns below `L - 2` reach only the last bits of the guard limb.
             for j in (L - 2).saturating_sub(i)..L {
-                let product = u128::from(self.limbs[i]) * u128::from(other.limbs[j]);
+                let product = u128::from(other.limbs[i]) * u128::from(self.limbs[j]);
                 let sum = product + u128::from(columns[i + j]) + u128::from(carry);
                 (columns[i + j], carry) = (sum as u64, (sum >> 64) as u64);
             }
@@ -211,7 +221,39 @@ impl<const L: usize> Mul for Wide<L> {
         let mut product = Guarded { limbs: halves[1], guard: halves[0][L - 1] };
         let short = product.limbs[L - 1] < TOP_BIT;
         product.shift_up(u32::from(short));
-        product.round(self.exponent + other.exponent - i32::from(short), sign)
+        product.round(self.exponent + other.exponent - i32::from(short), self.sign * other.sign)
+    }
+
+    #[inline(always)]
+    fn plus_any(&self, other: &Self) -> Self {
+        if self.is_special() || other.is_special() {
+            return *if self.sign == 0.0 || other.sign.is_nan() { other } else { self };
+        }
+        self.sum(other)
+    }
+
+    #[inline(always)]
+    fn times_any(&self, other: &Self, limbs: usize) -> Self {
+        if self.is_special() || other.is_special() {
+            return Self::special(self.sign * other.sign);
+        }
+        self.product(other, limbs)
+    }
+}
+
+impl<const L: usize> Add for Wide<L> {
+    type Output = Self;
+    #[inline(never)]
+    fn add(self, other: Self) -> Self {
+        self.plus_any(&other)
+    }
+}
+
+impl<const L: usize> Mul for Wide<L> {
+    type Output = Self;
+    #[inline(never)]
+    fn mul(self, other: Self) -> Self {
+        self.times_any(&other, L)
     }
 }
 
@@ -306,7 +348,20 @@ where
     }
 
     fn one_over(k: usize) -> Self {
-        Self::ONE / Self::from_f64(k as f64)
+        // One short division: the quotient of 2^(63 + 64 L) and `k` moved up to the top bit.
+        let zeros = (k as u64).leading_zeros();
+        if k.is_power_of_two() {
+            return Self::ONE.shifted(zeros as i32 - 63);
+        }
+        let (divisor, mut rest) = (u128::from((k as u64) << zeros), u128::from(TOP_BIT));
+        let mut digit = || {
+            let quotient = (rest << 64) / divisor;
+            rest = (rest << 64) - quotient * divisor;
+            quotient as u64
+        };
+        let mut limbs = [0; L];
+        limbs.iter_mut().rev().for_each(|limb| *limb = digit());
+        Guarded { limbs, guard: digit() }.round(zeros as i32 - 63, 1.0)
     }
 }
 
@@ -348,7 +403,7 @@ where
         normalised(self) -> Self = self;
     }
 
-    #[inline(never)]
+    #[inline]
     fn widen(x: f64) -> Self {
         if x == 0.0 || !x.is_finite() {
             return Self::special(if x == 0.0 { 0.0 } else { f32::NAN });
@@ -392,11 +447,19 @@ where
         root
     }
 
+    #[inline(never)]
     fn by(self, x: f64) -> Self {
-        self * Self::from_f64(x)
+        self.times_any(&Self::widen(x), 1)
     }
 
+    #[inline(never)]
     fn accumulate(self, a: Self, b: Self) -> Self {
-        self + a * b
+        self.plus_any(&a.times_any(&b, L))
+    }
+
+    #[inline(always)]
+    fn size(self) -> f64 {
+        let is_in_range = self.exponent.abs() < 1000;
+        if is_in_range { self.clamped().abs() } else { self.to_f64().abs() }
     }
 }

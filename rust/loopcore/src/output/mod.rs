@@ -2,6 +2,7 @@
 
 mod block;
 mod series;
+mod target;
 mod writer;
 
 use num_complex::Complex64;
@@ -9,6 +10,7 @@ use num_complex::Complex64;
 use crate::number::Cx;
 pub(crate) use block::{Parts, Poles, Scaling, block_error, write_block};
 pub(crate) use series::write_series;
+pub(crate) use target::Target;
 pub(crate) use writer::{Form, Frame, OutputBlock, Scale, Writer};
 
 /// The estimate aims this far below the tolerance, so that a true error which exceeds the estimate

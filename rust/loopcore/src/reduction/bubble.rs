@@ -111,21 +111,29 @@ pub(super) fn add_pole_moments<T: Number>(
         }
         let inverse = (gap * alpha.value.conj()).scale(T::ONE / far);
         let error = Ball::from(alpha).relative_error() + Ball::from(beta).relative_error() + 0.5;
-        // -x₀ h_top = Σ_k x₀⁻ᵏ/(top + k + 1), by Knuth's scheme for a real polynomial at a complex point.
+        // -x₀ h_top = Σ_k x₀⁻ᵏ/(top + k + 1). Its even and odd terms are two real polynomials at a complex
+        // point, each summed by Knuth's scheme.
         let converges = !is_near & square.is_above(1.0) & distance.is_bounded();
-        let terms = converges.select(T::Lanes::of(2.0 * T::BITS as f64) / square.log2_below(), Lanes::ZEROS);
-        let (twice_re, norm) = (inverse.re.times(2.0), -inverse.norm_sqr());
-        let (mut high, mut low) = (T::ZERO, T::ZERO);
-        for k in (1..terms.largest() as usize + 1).rev() {
-            // Each lane starts with its own last term.
-            let coefficient = terms.is_below(k as f64).select(T::ZERO, T::reciprocal(top + k + 1));
-            (high, low) = (twice_re.mul_add(high, coefficient.accumulate(norm, low)), high);
+        let pairs = converges.select(T::Lanes::of(T::BITS as f64) / square.log2_below(), Lanes::ZEROS);
+        let point = inverse.square();
+        let (twice_re, norm, mut sums) = (point.re.times(2.0), -point.norm_sqr(), [[T::ZERO; 2]; 2]);
+        for k in (1..pairs.largest() as usize + 1).rev() {
+            // Each lane starts with its own last terms.
+            let waits = pairs.is_below(k as f64);
+            for (odd, [high, low]) in sums.iter_mut().enumerate() {
+                let coefficient = waits.select(T::ZERO, T::reciprocal(top + 2 * k + odd + 1));
+                (*high, *low) = (twice_re.mul_add(*high, coefficient.accumulate(norm, *low)), *high);
+            }
         }
-        let constant = norm.mul_add(low, T::reciprocal(top + 1));
-        let mut value = -(inverse * Cx::new(inverse.re.mul_add(high, constant), inverse.im * high));
+        let mut series = [Cx::ZERO; 2];
+        for (odd, [high, low]) in sums.into_iter().enumerate() {
+            let constant = norm.mul_add(low, T::reciprocal(top + odd + 1));
+            series[odd] = Cx::new(point.re.mul_add(high, constant), point.im * high);
+        }
+        let mut value = -(inverse * inverse.mul_add(series[1], series[0]));
         let limit = Lanes::of(1e9);
-        let mut error =
-            error + value.size() * distance.smaller(limit) / (distance - 1.0).smaller(limit) * 0.5;
+        let mut error = error
+            + value.size() * distance.smaller(limit) * (distance - 1.0).smaller(limit).rough_inverse() * 0.5;
         for a in (0..top + 1).rev() {
             add(a, !is_near, value, error);
             value = inverse * Cx::new(value.re - T::reciprocal(a.max(1)), value.im);

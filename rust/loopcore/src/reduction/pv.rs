@@ -23,7 +23,7 @@ impl<T: Number, const D: usize> Inverse<T, D> {
             for j in 0..D {
                 border[j] = border[j].stretch(inverse);
                 // The error of |Z| multiplies a coefficient that is about as large as the one below.
-                border[j].error += divisor_error::<T>(gram.det.error / gram.det.modulus());
+                border[j].error += divisor_error::<T>(T::rough_ratio(gram.det.error, gram.det.modulus()));
                 for k in 0..D {
                     matrix[j][k] = matrix[j][k].scale(inverse);
                 }

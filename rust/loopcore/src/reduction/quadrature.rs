@@ -10,7 +10,7 @@ use super::bubble::{self, Bubble, MAX_RANK_IN_LANES};
 use crate::kinematics::{Edge, Loop};
 use crate::lazy::Lazy;
 use crate::memory;
-use crate::number::{Cx, Fork, Kernel, Lanes, MAX_LANES, Real, fast, vectorised};
+use crate::number::{Cx, Fork, Kernel, MAX_LANES, Real, Register, fast, vectorised};
 use crate::table::{Extent, TableLayout, Tables};
 
 /// Points of the Gauss-Legendre rule on each interval. They fill the widest vector.
@@ -117,7 +117,7 @@ impl Quadrature {
         impl Kernel for Widest {
             type Output = Box<dyn Bubbles>;
 
-            fn run<L: Lanes>(self) -> Self::Output {
+            fn run<L: Register>(self) -> Self::Output {
                 Box::new(Tables::<L>::new())
             }
         }
@@ -196,7 +196,7 @@ trait Bubbles {
     fn fill(&mut self, polynomial: &Polynomial, nodes: [&[f64]; 2], out: &mut [Estimate]) -> u32;
 }
 
-impl<L: Lanes> Bubbles for Tables<L> {
+impl<L: Register> Bubbles for Tables<L> {
     fn width(&self) -> usize {
         L::COUNT
     }

@@ -55,27 +55,13 @@ fn largest_complex<T: Real>(entries: &[Rounded<Cx<T>>]) -> f64 {
     most
 }
 
-/// The size of the Feynman polynomial.
-#[inline(always)]
-fn scale<T: Real, const D: usize>(gram: &Gram<T, D>) -> f64 {
-    largest([
-        gram.products.mass.value.size(),
-        largest_complex(&gram.products.f),
-        largest_real(&gram.products.z),
-    ])
-}
-
-/// The weighted error of Passarino-Veltman reduction in units of the rounding error. Each rank
-/// multiplies it by `Z⁻¹f`, and each two ranks by `Z⁻¹` times the scale.
+/// The weighted error of Passarino-Veltman reduction in units of the rounding error.
 #[inline(always)]
 pub(crate) fn pv_loss<T: Real, const D: usize>(gram: &Gram<T, D>, demand: &Demand) -> f64 {
-    let inverse = 1.0 / gram.det.modulus();
-    let matrix = largest_real(&gram.adjugate) * scale(gram) * inverse;
-    let growth = largest([1.0, largest_complex(&gram.border) * inverse, matrix.sqrt()]);
-    let loss =
-        |rank: usize| (1..rank).fold(growth.max(matrix), |loss, _| loss * growth) * demand.weight(rank);
+    let [first, further] = gram.growth();
+    let loss = |rank: usize| (1..rank).fold(first, |loss, _| loss * further) * demand.weight(rank);
     let full = demand.extent.full();
-    if inverse.is_finite() {
+    if (1.0 / gram.det.modulus()).is_finite() {
         INPUT_ERROR * loss(full).max(loss(demand.core.min(full)))
     } else {
         f64::INFINITY
@@ -141,7 +127,7 @@ impl<const D: usize> Forecast<D> {
     pub fn new<T: Real>(gram: &Gram<T, D>, cayley: &Cayley<T, D>) -> Self {
         Self {
             eps: INPUT_ERROR * T::EPS,
-            scale: scale(gram),
+            scale: gram.scale(),
             mass: gram.products.mass.value.size(),
             f: largest_complex(&gram.products.f),
             z: largest_real(&gram.products.z),

@@ -2,11 +2,11 @@
 
 use arrayvec::ArrayVec;
 
-use super::polygon::{ENDS, Polygon, SmallScales};
+use super::polygon::{ENDS, Polygon, SmallScales, edge_between};
 use super::{box_integral, triangle};
 use crate::error::Laurent;
 use crate::kinematics::{Edge, Logged};
-use crate::number::{Cx, Fork, Mask, Number, fast};
+use crate::number::{Cx, Fork, Lanes, Mask, Number, fast};
 
 pub(crate) struct Corners<T: Number> {
     masses: ArrayVec<Logged<T>, 4>,
@@ -25,24 +25,33 @@ impl<T: Number> Corners<T> {
     pub fn fill(&mut self, masses: &[Cx<T>], invariants: &[T]) -> &Self {
         fast!(T, {
             let (ends, mut logs) = (ENDS[masses.len()], ArrayVec::<Cx<T>, 10>::new());
-            for (&[i, j], &p) in ends.iter().zip(invariants) {
-                let edge = Edge::without_logarithm(p, masses[i], masses[j]);
-                logs.push(edge.q.value);
-                self.edges.push(edge);
-            }
-            // The masses that are there follow, without gaps.
-            let mut places = [None; 4];
-            for (place, &mass) in places.iter_mut().zip(masses) {
+            // The place of each logarithm. A number that is there already in all lanes is not taken again.
+            let (mut of_masses, mut of_edges, mut last) = ([None; 4], [0; 6], None);
+            for (place, &mass) in of_masses.iter_mut().zip(masses) {
                 if !mass.is_zero().all() {
-                    *place = Some(logs.len());
-                    logs.push(mass);
+                    if !last.is_some_and(|k: usize| are_equal(logs[k], mass)) {
+                        last = Some(logs.len());
+                        logs.push(mass);
+                    }
+                    *place = last;
                 }
+            }
+            for ((&[i, j], &p), place) in ends.iter().zip(invariants).zip(&mut of_edges) {
+                let edge = Edge::without_logarithm(p, masses[i], masses[j]);
+                *place = match of_masses[i].or(of_masses[j]) {
+                    Some(k) if are_equal(logs[k], edge.q.value) => k,
+                    _ => {
+                        logs.push(edge.q.value);
+                        logs.len() - 1
+                    }
+                };
+                self.edges.push(edge);
             }
             T::ln_each(&mut logs);
             for (k, edge) in self.edges.iter_mut().enumerate() {
-                edge.set_logarithm(logs[k], &masses[ends[k][0]]);
+                edge.set_logarithm(logs[of_edges[k]], &masses[ends[k][0]]);
             }
-            for (&mass, place) in masses.iter().zip(places) {
+            for (&mass, place) in masses.iter().zip(of_masses) {
                 self.masses.push(if let Some(k) = place {
                     Logged::exact(mass, logs[k])
                 } else {
@@ -60,9 +69,7 @@ impl<T: Number> Corners<T> {
 
     #[inline(always)]
     pub fn edge(&self, i: usize, j: usize) -> &Edge<T> {
-        const BOX: [[u8; 4]; 4] = [[0, 0, 4, 3], [0, 0, 1, 5], [4, 1, 0, 2], [3, 5, 2, 0]];
-        // A triangle has the edges of a box without its last propagator, but its diagonal is a leg.
-        &self.edges[usize::from(BOX[i % 4][j % 4]).min(self.edges.len() - 1)]
+        &self.edges[edge_between(self.masses.len(), i, j)]
     }
 
     /// `C0` or `D0` of three or four of the propagators.
@@ -74,4 +81,10 @@ impl<T: Number> Corners<T> {
             _ => box_integral(&lp),
         }
     }
+}
+
+/// In every lane. One lane takes its logarithms side by side, and gains nothing from knowing.
+#[inline(always)]
+fn are_equal<T: Number>(a: Cx<T>, b: Cx<T>) -> bool {
+    T::Lanes::COUNT > 1 && a.plus(-b).is_zero().all()
 }

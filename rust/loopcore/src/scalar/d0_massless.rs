@@ -79,14 +79,13 @@ pub(crate) fn massless_box<T: Number>(masses: &[Cx<T>], p: &[T], fork: &Fork) ->
     for k in 0..5 {
         logs[k] = Cx::real(-p[roles[k]]);
     }
-    let values = logs;
-    T::ln_each(&mut logs);
-    if fork.takes(values[0].is_zero() | values[1].is_zero()) {
+    if fork.takes(logs[0].re.is_zero() | logs[1].re.is_zero()) {
         return None;
     }
+    T::ln_each(&mut logs);
     let mut scales = [Logged::ZERO; 5];
     for k in 0..5 {
-        scales[k] = Logged::exact(values[k], logs[k]);
+        scales[k] = Logged::exact(Cx::real(-p[roles[k]]), logs[k]);
     }
     Some(massless(scales.each_ref(), fork))
 }

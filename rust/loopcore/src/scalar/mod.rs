@@ -20,7 +20,7 @@ mod soft_edge;
 pub(crate) use corners::Corners;
 pub(crate) use d0_massless::massless_box;
 pub(crate) use pattern::{EdgeKind, Pattern};
-pub(crate) use polygon::ENDS;
+pub(crate) use polygon::{ENDS, edge_between};
 use polygon::{Polygon, SmallScales};
 pub(crate) use second_route::second_scalar_integral;
 pub(crate) use soft_edge::soft_triangle;

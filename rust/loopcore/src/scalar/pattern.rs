@@ -22,7 +22,7 @@ const fn flag_count(n: usize) -> usize {
 }
 
 /// What the formulas ask about one edge, and about the propagators at its ends.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct EdgeKind(u8);
 
 impl EdgeKind {
@@ -33,6 +33,7 @@ impl EdgeKind {
     const SPECIAL: u8 = 4;
     const LIGHT_LIKE: u8 = 5;
     const REGULATED_OFF_SHELL: u8 = 6;
+    const COUNT: usize = 1 << 7;
 
     /// Of a bubble.
     #[inline(always)]
@@ -65,8 +66,8 @@ impl EdgeKind {
     }
 
     #[inline(always)]
-    fn bit(self, place: u8) -> usize {
-        usize::from(self.0 >> place & 1)
+    const fn bit(self, place: u8) -> usize {
+        (self.0 >> place & 1) as usize
     }
 }
 
@@ -75,22 +76,17 @@ impl Pattern {
     #[inline(always)]
     pub fn of<const N: usize>(edge: impl Fn(usize) -> EdgeKind) -> Self {
         static PATTERNS: [Lazy<Vec<Pattern>>; 2] = [const { Lazy::new() }; 2];
-        let (mut flags, mut nulls, mut all) = (0, 0, 0);
-        for (k, &[i, j]) in ENDS[N].iter().enumerate() {
-            let edge = edge(k);
-            flags |= edge.bit(EdgeKind::MASSLESS) << i | edge.bit(EdgeKind::MASSLESS + 1) << j;
-            let special = edge.bit(EdgeKind::SPECIAL) << (N + k);
-            (flags, nulls) =
-                if edge.0 & 0b11 == 0 { (flags, nulls | special) } else { (flags | special, nulls) };
-            flags |= if N == 3 { edge.bit(EdgeKind::LIGHT_LIKE) << (6 + k) } else { 0 };
-            all |= edge.0;
+        let mut all = 0;
+        for k in 0..ENDS[N].len() {
+            all |= const { &shares::<N>() }[k][usize::from(edge(k).0) % EdgeKind::COUNT];
         }
+        let (mut flags, nulls) =
+            (all as usize % (1 << NULLS), (all >> NULLS) as usize % (1 << flag_count(N)));
         // Only a box with at most one massless line looks for null edges.
         let massless = flags & 0b1111;
         flags |= if N == 4 && massless & massless.wrapping_sub(1) == 0 { nulls } else { 0 };
         let pattern = PATTERNS[N - 3].get(|| table(N))[flags];
-        let has_regulators = all & (0b11 << EdgeKind::REGULATED | 1 << EdgeKind::REGULATED_OFF_SHELL) != 0;
-        if has_regulators { pattern.with_regulators::<N>(edge) } else { pattern }
+        if all & HAS_REGULATORS != 0 { pattern.with_regulators::<N>(edge) } else { pattern }
     }
 
     #[inline(always)]
@@ -108,6 +104,27 @@ impl Pattern {
         self.kind |= (flags as u32) << flag_count(N);
         self
     }
+}
+
+/// Above the flags of a loop lie those of its null edges, and whether it has any regulator.
+const NULLS: u32 = 16;
+const HAS_REGULATORS: u32 = 1 << 31;
+
+/// What each kind of edge adds to those bits, for each place of the edge.
+const fn shares<const N: usize>() -> [[u32; EdgeKind::COUNT]; 6] {
+    let (mut shares, mut place) = ([[0; EdgeKind::COUNT]; 6], 0);
+    while place < ENDS[N].len() * EdgeKind::COUNT {
+        let (k, edge) = (place / EdgeKind::COUNT, EdgeKind((place % EdgeKind::COUNT) as u8));
+        let massless =
+            edge.bit(EdgeKind::MASSLESS) << ENDS[N][k][0] | edge.bit(EdgeKind::MASSLESS + 1) << ENDS[N][k][1];
+        let special = edge.bit(EdgeKind::SPECIAL) << (N + k) << if massless == 0 { NULLS } else { 0 };
+        let light_like = if N == 3 { edge.bit(EdgeKind::LIGHT_LIKE) << (6 + k) } else { 0 };
+        let regulators = edge.0 & (0b11 << EdgeKind::REGULATED | 1 << EdgeKind::REGULATED_OFF_SHELL);
+        shares[k][edge.0 as usize] =
+            (massless | special | light_like) as u32 | if regulators != 0 { HAS_REGULATORS } else { 0 };
+        place += 1;
+    }
+    shares
 }
 
 /// For all flags, the order in which they are the least number.

@@ -7,6 +7,14 @@ use crate::number::{Cx, Fork, MaskOf, Number};
 pub(crate) const ENDS: [&[[usize; 2]]; 5] =
     [&[], &[], &[[0, 1]], &[[0, 1], [1, 2], [2, 0]], &[[0, 1], [1, 2], [2, 3], [3, 0], [0, 2], [1, 3]]];
 
+/// The place in [`ENDS`] of two propagators of a loop with `n`.
+#[inline(always)]
+pub(crate) fn edge_between(n: usize, i: usize, j: usize) -> usize {
+    const BOX: [[u8; 4]; 4] = [[0, 0, 4, 3], [0, 0, 1, 5], [4, 1, 0, 2], [3, 5, 2, 0]];
+    // A triangle has the edges of a box without its last propagator, but its diagonal is a leg.
+    usize::from(BOX[i % 4][j % 4]).min(n * (n - 1) / 2 - 1)
+}
+
 /// The infinitesimal values of the masses and invariants that count as zero.
 pub(crate) struct SmallScales<T> {
     masses: [T; 4],

@@ -122,17 +122,21 @@ impl Draft {
             pieces: Vec::new(),
             upper_tasks: Vec::new(),
         };
-        let points = if request.offsets.is_some() { n.min(5) } else { n };
+        let (points, extent) = match root.is_made_of_boxes() {
+            true => (4, pentagon::box_extent(rank.saturating_sub(n - 5))),
+            false => (n, Extent::rank(rank)),
+        };
         for set in (0u16..1 << n).filter(|set| set.count_ones() as usize == points) {
             let given = ArrayVec::<u8, MAX_POINTS>::from_iter((0..n as u8).filter(|i| set >> i & 1 == 1));
             // Components can be shifted to any base propagator. Coefficients belong to one order.
             let (task, lines) = self.find(&slots, &given, request.offsets.is_none() && rank > 0);
             if !root.is_scalar() {
-                let extent = Extent::rank(rank.saturating_sub(n - points));
                 self.require(task, extent);
-                self.schedule.tasks[task as usize].keeps_uv |= n == points && uv::is_present(n - 1, extent);
+                let task = &mut self.schedule.tasks[task as usize];
+                task.keeps_uv |= n == points && uv::is_present(n - 1, extent);
+                task.is_measured |= n > points;
             }
-            root.pieces.push(Piece { task, lines, set });
+            root.pieces.push(Piece { task, lines });
         }
         self.schedule.roots.push(root);
     }

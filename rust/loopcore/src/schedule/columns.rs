@@ -7,7 +7,7 @@ use super::queue::Job;
 use super::records::{Record, Tier};
 use super::tasks::{MAX_TABLE_POINTS, Schedule};
 use crate::kinematics::Scales;
-use crate::number::{Cx, Lanes, Number};
+use crate::number::{Cx, Number, Register};
 
 const EDGES: usize = MAX_TABLE_POINTS * (MAX_TABLE_POINTS - 1) / 2;
 
@@ -77,7 +77,7 @@ impl Columns {
     }
 
     #[inline(always)]
-    pub fn view<P: Tier, L: Lanes>(&self) -> InLanes<'_, P, L> {
+    pub fn view<P: Tier, L: Register>(&self) -> InLanes<'_, P, L> {
         InLanes(self, PhantomData)
     }
 }
@@ -92,7 +92,7 @@ impl<P, L> Clone for InLanes<'_, P, L> {
 
 impl<P, L> Copy for InLanes<'_, P, L> {}
 
-impl<P: Tier, L: Lanes> Scales<P::On<L>> for InLanes<'_, P, L> {
+impl<P: Tier, L: Register> Scales<P::On<L>> for InLanes<'_, P, L> {
     #[inline(always)]
     fn points(&self) -> usize {
         self.0.points

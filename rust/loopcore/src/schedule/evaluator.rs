@@ -1,22 +1,21 @@
 //! Takes events through a schedule: in double precision, then in double-double where that falls short.
 
+use super::STACK_BYTES;
 use super::columns::Columns;
 use super::events::{Event, EventStore, Loaded, Numbers};
-use super::lockstep::{Loops, Pass, Remarks};
+use super::lockstep::Loops;
 use super::machine::{Machine, Stage, machines};
+use super::passes::{Passes, Remarks};
 use super::queue::{Job, Queue};
 use super::records::Records;
 use super::results::Scribe;
-use super::store::{States, Store};
-use super::tasks::{Levels, MAX_TABLE_POINTS, Schedule, TaskId, Wave};
-use crate::api::Buffers;
+use super::store::{Flags, States, Store};
+use super::tasks::{Levels, MAX_TABLE_POINTS, Schedule, Task, TaskId, Wave};
 use crate::kinematics::{Momentum, Unit};
-use crate::memory;
-use crate::output::{MARGIN, Scale};
+use crate::memory::{self, Lookahead};
+use crate::number::MAX_LANES;
+use crate::output::{MARGIN, Scale, Target};
 use crate::scalar::Pattern;
-
-/// The stack that the formulas take in the widest vectors.
-const STACK_BYTES: usize = 256 << 10;
 
 /// What the events at hand are asked for.
 #[derive(Clone, Copy)]
@@ -39,6 +38,12 @@ impl Goal {
 /// Some jobs, to be gone through in a plain loop.
 trait Jobs: Clone {
     fn for_each(self, visit: impl FnMut(Job));
+
+    /// Calls `visit(job, count)` for runs of jobs that differ only by counting up their event.
+    #[inline(always)]
+    fn for_each_run(self, mut visit: impl FnMut(Job, usize)) {
+        self.for_each(|job| visit(job, 1));
+    }
 }
 
 /// Each task for every event. What comes in turn then takes the same branches, and lies close in memory.
@@ -54,6 +59,11 @@ impl<I: Iterator<Item = TaskId> + Clone> Jobs for AllEvents<I> {
         for task in self.tasks {
             (0..self.events).for_each(|event| visit(Job::new(event, task)));
         }
+    }
+
+    #[inline(always)]
+    fn for_each_run(self, mut visit: impl FnMut(Job, usize)) {
+        self.tasks.for_each(|task| visit(Job::new(0, task), self.events));
     }
 }
 
@@ -86,7 +96,15 @@ impl Evaluator {
         let (events, states, records) = (EventStore::default(), States::default(), Records::default());
         let machines = machines();
         Box::new(Self {
-            store: Store { events, states, records, edges: Vec::new(), columns: Columns::EMPTY },
+            store: Store {
+                events,
+                states,
+                records,
+                edges: Vec::new(),
+                has_equal_edges: false,
+                columns: Columns::EMPTY,
+                lookahead: Lookahead::new(),
+            },
             queue: Queue::new(machines[0].width()),
             machines,
             scribe: Scribe::new(),
@@ -120,7 +138,7 @@ impl Evaluator {
         &mut self,
         schedule: &Schedule,
         goal: Goal,
-        out: &mut [Buffers],
+        out: &mut [Target],
         give_up: &mut dyn FnMut(usize, usize),
     ) {
         memory::with_stack(STACK_BYTES, || {
@@ -164,7 +182,7 @@ impl Evaluator {
         root: u32,
         (offsets, mu2): (&[Momentum], f64),
         goal: Goal,
-        out: &mut [Buffers],
+        out: &mut [Target],
     ) -> bool {
         let events = &mut self.store.events;
         events.set_momenta(0, offsets, events.list[0].unit);
@@ -180,50 +198,8 @@ impl Evaluator {
     }
 
     /// Evaluates small loops into `out`, by their rows.
-    pub fn lockstep(&mut self, loops: &Loops, goal: Goal, out: &mut Buffers, remarks: &mut Remarks) {
-        for list in
-            [&mut remarks.waiting, &mut remarks.failed, &mut remarks.suspects, &mut remarks.degenerate]
-        {
-            list.clear();
-            memory::reserve(list, loops.count);
-        }
-        remarks.failed.extend((0..loops.count).map(|row| Job::new(row, 0)));
-        let first = Pass { is_first: true, by_recurrence: !loops.powers.is_empty(), is_wide: false };
-        let wide = Pass { is_first: false, is_wide: true, ..first };
-        self.retry(loops, (goal, &[first, wide]), out, remarks);
-        if !remarks.degenerate.is_empty() {
-            let recurrence = |is_wide| Pass { is_first: false, by_recurrence: true, is_wide };
-            std::mem::swap(&mut remarks.failed, &mut remarks.degenerate);
-            self.retry(loops, (goal, &[recurrence(false), recurrence(true), wide]), out, remarks);
-            remarks.failed.append(&mut remarks.degenerate);
-        }
-    }
-
-    /// Gives each pass the rows that have failed so far.
-    #[inline(always)]
-    fn retry(
-        &mut self,
-        loops: &Loops,
-        (goal, passes): (Goal, &[Pass]),
-        out: &mut Buffers,
-        remarks: &mut Remarks,
-    ) {
-        let (Self { machines, queue, .. }, mut waiting) = (self, std::mem::take(&mut remarks.waiting));
-        for &pass in passes.iter().filter(|pass| goal.may_widen || !pass.is_wide) {
-            std::mem::swap(&mut waiting, &mut remarks.failed);
-            remarks.failed.clear();
-            let sort = machines[0].sorter();
-            let mut run = |jobs: &[Job]| {
-                machines[usize::from(jobs.len() == 1)].lockstep((loops, jobs), (goal, pass), out, remarks)
-            };
-            match waiting.len() {
-                0 => break,
-                // One lane needs little stack, and no queue.
-                1 => _ = run(&waiting),
-                _ => memory::with_stack(STACK_BYTES, || sort(loops, &waiting, queue, &mut run)),
-            }
-        }
-        remarks.waiting = waiting;
+    pub fn lockstep(&mut self, loops: &Loops, goal: Goal, out: &mut Target, remarks: &mut Remarks) {
+        Passes { machines: &mut self.machines, queue: &mut self.queue, loops, goal }.run(out, remarks);
     }
 
     /// Forgets all tables.
@@ -259,7 +235,7 @@ impl Evaluator {
         &mut self,
         schedule: &Schedule,
         goal: Goal,
-        out: &mut [Buffers],
+        out: &mut [Target],
         give_up: &mut dyn FnMut(usize, usize),
     ) {
         for is_last in [false, true, true] {
@@ -270,7 +246,7 @@ impl Evaluator {
                 (std::mem::take(&mut self.misses), std::mem::take(&mut self.retries));
             // What one root asks for must not decide whether another is tried again.
             misses.retain(|&(job, error)| {
-                let has_hope = goal.may_widen && self.can_improve(schedule, job, error);
+                let has_hope = goal.may_widen && !error.is_nan() && self.can_improve(schedule, job, error);
                 if !has_hope {
                     give_up(
                         self.store.events.list[job.event()].row,
@@ -294,12 +270,12 @@ impl Evaluator {
         }
     }
 
-    fn write_each(&mut self, schedule: &Schedule, jobs: impl Jobs, goal: Goal, out: &mut [Buffers]) {
+    fn write_each(&mut self, schedule: &Schedule, jobs: impl Jobs, goal: Goal, out: &mut [Target]) {
         // A plan writes a little to each of many arrays. Their memory can be on its way during the sums.
         let mut waiting = None;
         jobs.for_each(|next| {
             if let Some(job) = waiting.replace(next) {
-                self.scribe.expect(&self.store, schedule, next, out);
+                Scribe::expect(&self.store, schedule, next, out);
                 self.write_one(schedule, job, goal, out);
             }
         });
@@ -309,10 +285,10 @@ impl Evaluator {
     }
 
     #[inline(always)]
-    fn write_one(&mut self, schedule: &Schedule, job: Job, goal: Goal, out: &mut [Buffers]) {
+    fn write_one(&mut self, schedule: &Schedule, job: Job, goal: Goal, out: &mut [Target]) {
         let out = &mut out[schedule.roots[job.task() as usize].index];
         let error = self.machines[0].write(&mut self.scribe, (&self.store, schedule), job, goal, out);
-        if error > goal.error {
+        if error > goal.error || error.is_nan() {
             self.misses.push((job, error));
         }
     }
@@ -377,7 +353,7 @@ impl Evaluator {
             for job in jobs.drain(..) {
                 let state = self.store.states.of_mut(job);
                 (state.is_pending, state.is_rounded) = (false, state.is_wanted);
-                state.is_wide |= state.is_wanted;
+                state.flags |= Flags::WIDE.given(state.is_wanted);
             }
             self.again[n - 2] = jobs;
         }
@@ -388,17 +364,17 @@ impl Evaluator {
     fn run_level(&mut self, schedule: &Schedule, n: usize, is_wide: bool, jobs: impl Jobs) {
         let stage = Stage { points: n, is_scalar: true, is_wide };
         match n {
-            3 => self.run_stage(schedule, stage, jobs.clone(), |store, job| {
-                scalar_kind::<3>(store, schedule, job, is_wide)
+            3 => self.run_stage(schedule, stage, jobs.clone(), |store, task, job| {
+                scalar_kind::<3>(store, schedule, (task, job), is_wide)
             }),
-            4 => self.run_stage(schedule, stage, jobs.clone(), |store, job| {
-                scalar_kind::<4>(store, schedule, job, is_wide)
+            4 => self.run_stage(schedule, stage, jobs.clone(), |store, task, job| {
+                scalar_kind::<4>(store, schedule, (task, job), is_wide)
             }),
             _ => {}
         }
         if schedule.has_tables {
-            self.run_stage(schedule, Stage { is_scalar: false, ..stage }, jobs, |store, job| {
-                table_kind(store, schedule, job)
+            self.run_stage(schedule, Stage { is_scalar: false, ..stage }, jobs, |store, task, job| {
+                table_kind(store, schedule, task, *job)
             });
         }
     }
@@ -409,15 +385,36 @@ impl Evaluator {
         schedule: &Schedule,
         stage: Stage,
         jobs: impl Jobs,
-        kind: impl Fn(&Store, &mut Job) -> Option<u32>,
+        kind: impl Fn(&Store, &Task, &mut Job) -> Option<u32>,
     ) {
         let Self { store, machines, queue, .. } = self;
         let mut run = |store: &mut Store, jobs: &[Job]| {
             machines[usize::from(jobs.len() == 1)].evaluate(stage, store, schedule, jobs)
         };
-        jobs.for_each(|mut job| {
-            if let Some(kind) = kind(store, &mut job) {
-                queue.push(kind, job, &mut |jobs| run(store, jobs));
+        // In a plan, all events usually have the same kinds. Those of larger tables know no event at all.
+        let is_common = store.has_equal_edges || (!stage.is_scalar && stage.points > 2);
+        jobs.for_each_run(|first, count| {
+            let share = if is_common { count } else { 1 };
+            let task = schedule.task(first.task());
+            for mut job in (0..if is_common { count.min(1) } else { count }).map(|k| first.later(k)) {
+                let Some(kind) = kind(store, task, &mut job) else { continue };
+                if share == 1 {
+                    queue.push(kind, job, &mut |jobs| run(store, jobs));
+                    continue;
+                }
+                let mut next = 0;
+                while share - next >= queue.width {
+                    let vector: [Job; MAX_LANES] = std::array::from_fn(|k| job.later(next + k));
+                    let mut strays = run(store, &vector[..queue.width]) & ((1 << queue.width) - 1);
+                    while strays != 0 {
+                        queue.push(kind, vector[strays.trailing_zeros() as usize], &mut |jobs| {
+                            run(store, jobs)
+                        });
+                        strays &= strays - 1;
+                    }
+                    next += queue.width;
+                }
+                (next..share).for_each(|k| queue.push(kind, job.later(k), &mut |jobs| run(store, jobs)));
             }
         });
         queue.flush(&mut |jobs| run(store, jobs));
@@ -429,29 +426,29 @@ impl Evaluator {
 fn scalar_kind<const N: usize>(
     store: &Store,
     schedule: &Schedule,
-    job: &mut Job,
+    (task, job): (&Task, &mut Job),
     is_wide: bool,
 ) -> Option<u32> {
     if is_wide && store.states.of(*job).scalar[1] > 0 {
         return None;
     }
+    let edges = store.edges_of(schedule, job.event());
     let pattern = Pattern::of::<N>(
         #[inline(always)]
-        |k| store.edge(schedule, *job, k),
+        |k| edges[task.edges[k] as usize],
     );
     *job = job.in_order(pattern.order);
     Some(pattern.kind)
 }
 
 #[inline(always)]
-fn table_kind(store: &Store, schedule: &Schedule, job: &mut Job) -> Option<u32> {
-    let task = schedule.task(job.task());
+fn table_kind(store: &Store, schedule: &Schedule, task: &Task, job: Job) -> Option<u32> {
     let extent = task.extent?;
     let mut kind = (extent.full() + extent.top()) as u32;
     // Where jobs are plenty, they need not wait for the symmetric tables of others.
     kind = kind << 1 | u32::from(task.is_symmetric && store.events.list.len() > 1);
     if task.slots.points == 2 {
-        kind = kind << 8 | store.edge(schedule, *job, 0).of_bubble();
+        kind = kind << 8 | store.edges_of(schedule, job.event())[task.edges[0] as usize].of_bubble();
     }
     Some(kind)
 }

@@ -6,11 +6,11 @@
 use super::builder::extent_below;
 use super::queue::Job;
 use super::records::{Double, Places, Records, Tier};
-use super::store::Store;
+use super::store::{Flags, Store};
 use super::tasks::{MAX_TABLE_POINTS, Schedule};
 use crate::error::{Ball, Entry, Samples};
 use crate::kinematics::{CayleyInverse, Edge, Gram, Products, ROUNDED_INPUT, Scales};
-use crate::number::{Cx, Fork, Lanes, MAX_LANES, Mask, Number, fast};
+use crate::number::{Cx, Fork, MAX_LANES, Mask, Number, Register, fast};
 use crate::reduction::bubble::{self, Bubble};
 use crate::reduction::{hexagon, pentagon, pv, uv};
 use crate::scalar::{self};
@@ -32,7 +32,7 @@ impl<'a> JobVector<'a> {
     }
 
     #[inline(always)]
-    fn fill_columns<P: Tier, L: Lanes, const N: usize>(&mut self) {
+    fn fill_columns<P: Tier, L: Register, const N: usize>(&mut self) {
         self.store.columns.fill::<N>(
             &self.store.events,
             self.schedule,
@@ -48,7 +48,7 @@ impl<'a> JobVector<'a> {
     }
 
     #[inline(always)]
-    fn phases<L: Lanes>(&self) -> Samples<L> {
+    fn phases<L: Register>(&self) -> Samples<L> {
         let mut columns = [[0.0; MAX_LANES]; 4];
         for lane in 0..L::COUNT {
             let phases = self.schedule.task(self.lanes[lane].task()).phases;
@@ -60,7 +60,7 @@ impl<'a> JobVector<'a> {
     }
 
     /// `C0` or `D0`, for `N` propagators with `E` edges.
-    pub fn scalars<P: Tier, L: Lanes, const N: usize, const E: usize>(&mut self) -> u32 {
+    pub fn scalars<P: Tier, L: Register, const N: usize, const E: usize>(&mut self) -> u32 {
         self.fill_columns::<P, L, N>();
         fast!(L, {
             let (fork, Store { states, records, columns, .. }) = (Fork::default(), &mut *self.store);
@@ -90,7 +90,7 @@ impl<'a> JobVector<'a> {
         })
     }
 
-    pub fn bubbles<P: Tier, L: Lanes>(&mut self, tables: &mut Tables<P::On<L>>) -> u32 {
+    pub fn bubbles<P: Tier, L: Register>(&mut self, tables: &mut Tables<P::On<L>>) -> u32 {
         self.fill_columns::<P, L, 2>();
         fast!(L, {
             let (fork, lp) = (Fork::default(), self.store.columns.view::<P, L>());
@@ -108,7 +108,7 @@ impl<'a> JobVector<'a> {
             let table = allocate(tables, layout.len(self.extent()), self.extent(), has_ir, true);
             bubble::fill(hard, regulated, &mut tables.step(layout, table, &[]), &fork);
             for &job in self.jobs {
-                self.store.states.of_mut(job).has_ir = has_ir;
+                self.store.states.of_mut(job).flags.set_poles(Flags::SINGLE_POLE.given(has_ir));
             }
             self.publish::<P, L>(tables, table, 2, fork.strays());
             fork.strays()
@@ -116,7 +116,7 @@ impl<'a> JobVector<'a> {
     }
 
     /// Passarino-Veltman reduction of triangles or boxes: `D` momenta, and `N` propagators.
-    pub fn reductions<P: Tier, L: Lanes, const D: usize, const N: usize>(
+    pub fn reductions<P: Tier, L: Register, const D: usize, const N: usize>(
         &mut self,
         tables: &mut Tables<P::On<L>>,
     ) {
@@ -136,7 +136,7 @@ impl<'a> JobVector<'a> {
         });
     }
 
-    pub fn pentagons<L: Lanes>(&mut self, tables: &mut Tables<L>) {
+    pub fn pentagons<L: Register>(&mut self, tables: &mut Tables<L>) {
         self.fill_columns_wide::<L, 5>();
         let (sources, has_ir) = self.gather::<Double, L>(tables, 5);
         let (layout, extent) = (TableLayout::of(4), self.extent());
@@ -161,7 +161,7 @@ impl<'a> JobVector<'a> {
         self.publish::<Double, L>(tables, table, 5, 0);
     }
 
-    pub fn hexagons<L: Lanes>(&mut self, tables: &mut Tables<L>) {
+    pub fn hexagons<L: Register>(&mut self, tables: &mut Tables<L>) {
         self.fill_columns_wide::<L, 6>();
         let (sources, has_ir) = self.gather::<Double, L>(tables, 6);
         let (layout, extent) = (TableLayout::of(5), self.extent());
@@ -179,12 +179,12 @@ impl<'a> JobVector<'a> {
 
     /// Takes in the low words too, which the inverse Cayley matrix can use.
     #[inline(always)]
-    fn fill_columns_wide<L: Lanes, const N: usize>(&mut self) {
+    fn fill_columns_wide<L: Register, const N: usize>(&mut self) {
         self.fill_columns::<super::records::DoubleDouble, L, N>();
     }
 
     /// `X⁻¹` for `D` momenta. Also fills the table's ultraviolet pole, if it has one, as far as `uv_extent`.
-    fn inverse<L: Lanes, const D: usize>(
+    fn inverse<L: Register, const D: usize>(
         &self,
         tables: &mut Tables<L>,
         table: Table,
@@ -210,7 +210,7 @@ impl<'a> JobVector<'a> {
 
     /// Starts the workspace with the tables of the sub-integrals of `n`-point loops. Also says whether
     /// any lane has an infrared pole.
-    fn gather<P: Tier, L: Lanes>(
+    fn gather<P: Tier, L: Register>(
         &mut self,
         tables: &mut Tables<P::On<L>>,
         n: usize,
@@ -221,20 +221,23 @@ impl<'a> JobVector<'a> {
                 ([Records::nowhere(); MAX_TABLE_POINTS], [[0; MAX_LANES]; MAX_TABLE_POINTS]);
             let (states, mut any_ir) = (&mut self.store.states, false);
             for lane in 0..L::COUNT {
-                let (job, mut has_ir, mut is_wide) = (self.lanes[lane], false, P::INDEX > 0);
+                let (job, mut flags) = (self.lanes[lane], Flags::default());
                 for (k, child) in self.schedule.task(job.task()).children.iter().enumerate() {
                     let state = states.of(job.with_task(child.task));
                     (starts[k][lane], places[k][lane]) =
                         (state.table[P::INDEX] as usize, child.places as usize);
-                    (has_ir, is_wide) = (has_ir | state.has_ir, is_wide | state.is_wide);
+                    flags |= state.flags;
                 }
                 let state = states.of_mut(job);
-                state.has_ir = has_ir | (state.scalar_pole > 0);
-                state.is_wide |= is_wide & (P::INDEX == 0);
-                any_ir |= state.has_ir;
+                flags |= Flags::of_pole(state.scalar_pole);
+                // A table that is wide only for its parents' sake stays as it was.
+                state.flags.set_poles(flags);
+                state.flags |= flags.given(P::INDEX == 0);
+                any_ir |= state.flags.has(Flags::SINGLE_POLE);
             }
             let len = usize::from(self.schedule.task(self.lanes[0].task()).len);
-            self.store.records.prefetch((self.jobs.len() * len) << P::INDEX);
+            let lookahead = &self.store.lookahead;
+            lookahead.add(self.store.records.next((self.jobs.len() * len) << P::INDEX));
             tables.clear();
             let mut sources = [Table::default(); MAX_TABLE_POINTS];
             let Some(below) = below else { return (sources, any_ir) };
@@ -256,17 +259,21 @@ impl<'a> JobVector<'a> {
                         |lane| usize::from(lists[lane][i]),
                     );
                     step.part(0)[i] = entry.rephased(backwards);
+                    if i % 2 == 0 {
+                        lookahead.step();
+                    }
                     if any_ir {
                         step.part(1)[i].value = pole;
                     }
                 }
             }
+            lookahead.finish();
             (sources, any_ir)
         })
     }
 
     /// Stores the finished table of `n`-point loops, except for the lanes that have strayed.
-    fn publish<P: Tier, L: Lanes>(
+    fn publish<P: Tier, L: Register>(
         &mut self,
         tables: &mut Tables<P::On<L>>,
         table: Table,

@@ -2,14 +2,15 @@
 
 use super::Goal;
 use super::kernels::JobVector;
-use super::lockstep::{Lockstep, Loops, Pass, Remarks};
-use super::queue::{Job, Queue, Run};
+use super::lockstep::{Lockstep, Loops, Sorter};
+use super::passes::{Failures, Pass};
+use super::queue::Job;
 use super::records::{Double, DoubleDouble};
 use super::results::Scribe;
 use super::store::Store;
 use super::tasks::Schedule;
-use crate::api::Buffers;
-use crate::number::{Kernel, Lanes, TwoWords, vectorised};
+use crate::number::{Kernel, Register, TwoWords, vectorised};
+use crate::output::Target;
 use crate::table::Tables;
 
 /// One step of the schedule.
@@ -33,21 +34,21 @@ pub(super) trait Machine: Send {
         from: (&Store, &Schedule),
         job: Job,
         goal: Goal,
-        out: &mut Buffers,
+        out: &mut Target,
     ) -> f64;
     /// [`Lockstep::sort`], which needs no workspace.
-    fn sorter(&self) -> fn(&Loops, &[Job], &mut Queue, Run);
+    fn sorter(&self) -> Sorter;
     /// [`Lockstep::run`].
     fn lockstep(
         &mut self,
         of: (&Loops, &[Job]),
         how: (Goal, Pass),
-        out: &mut Buffers,
-        remarks: &mut Remarks,
+        out: &mut Target,
+        lists: (&mut Failures, &mut Vec<Job>),
     ) -> u32;
 }
 
-struct On<L: Lanes> {
+struct On<L: Register> {
     double: Tables<L>,
     wide: Tables<TwoWords<L>>,
     lockstep: Lockstep<L>,
@@ -60,7 +61,7 @@ pub(super) fn machines() -> [Box<dyn Machine>; 2] {
     impl Kernel for New {
         type Output = Box<dyn Machine>;
 
-        fn run<L: Lanes>(self) -> Box<dyn Machine> {
+        fn run<L: Register>(self) -> Box<dyn Machine> {
             Box::new(On::<L> { double: Tables::new(), wide: Tables::new(), lockstep: Lockstep::new() })
         }
     }
@@ -68,7 +69,7 @@ pub(super) fn machines() -> [Box<dyn Machine>; 2] {
     [vectorised(New), New.run::<f64>()]
 }
 
-impl<L: Lanes> Machine for On<L> {
+impl<L: Register> Machine for On<L> {
     fn width(&self) -> usize {
         L::COUNT
     }
@@ -98,12 +99,12 @@ impl<L: Lanes> Machine for On<L> {
         from: (&Store, &Schedule),
         job: Job,
         goal: Goal,
-        out: &mut Buffers,
+        out: &mut Target,
     ) -> f64 {
         scribe.write::<L>(from, job, goal, out)
     }
 
-    fn sorter(&self) -> fn(&Loops, &[Job], &mut Queue, Run) {
+    fn sorter(&self) -> Sorter {
         Lockstep::<L>::sort
     }
 
@@ -111,9 +112,9 @@ impl<L: Lanes> Machine for On<L> {
         &mut self,
         of: (&Loops, &[Job]),
         how: (Goal, Pass),
-        out: &mut Buffers,
-        remarks: &mut Remarks,
+        out: &mut Target,
+        lists: (&mut Failures, &mut Vec<Job>),
     ) -> u32 {
-        self.lockstep.run(of, how, out, remarks)
+        self.lockstep.run(of, how, out, lists)
     }
 }

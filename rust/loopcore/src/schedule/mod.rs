@@ -14,9 +14,12 @@ mod events;
 mod kernels;
 mod lockstep;
 mod machine;
+mod many_points;
+mod passes;
 mod queue;
 mod records;
 mod results;
+mod row_vector;
 mod small_loop;
 mod staged;
 mod store;
@@ -26,5 +29,9 @@ mod tensors;
 pub(crate) use builder::{Builder, SlotIntegral};
 pub(crate) use evaluator::{Evaluator, Goal};
 pub(crate) use events::{Event, Numbers};
-pub(crate) use lockstep::{Loops, Remarks};
+pub(crate) use lockstep::Loops;
+pub(crate) use passes::Remarks;
 pub(crate) use tasks::{Schedule, Wave};
+
+/// The stack that the formulas take in the widest vectors.
+const STACK_BYTES: usize = 256 << 10;

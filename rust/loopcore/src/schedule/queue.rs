@@ -33,6 +33,12 @@ impl Job {
         Self::new(self.event(), task)
     }
 
+    /// The same for an event so many places on.
+    #[inline(always)]
+    pub fn later(self, events: usize) -> Self {
+        Self(self.0 + ((events as u64) << 40))
+    }
+
     /// A scalar integral's formula takes the propagators in an order of its own: two bits for each.
     #[inline(always)]
     pub fn in_order(self, order: u8) -> Self {
@@ -60,7 +66,7 @@ struct Group {
 
 pub(super) struct Queue {
     /// The lanes of a vector.
-    width: usize,
+    pub width: usize,
     groups: Vec<Group>,
     /// A hash table with linear probing: one more than the place of a group, or zero.
     directory: Vec<u16>,

@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 
 use crate::error::{Ball, Entry, Laurent, PHASES};
 use crate::memory;
-use crate::number::{Cx, Lanes, MAX_LANES, Number, TwoWords, prefetch};
+use crate::number::{Cx, Lanes, MAX_LANES, Number, Register, TwoWords};
 use crate::tensor::Linear;
 
 /// Four complex numbers. Of a coefficient or component: the finite part, the infrared pole, and the
@@ -29,7 +29,7 @@ impl Record {
 
     /// Number `k` of `record(lane)`, for each `k`.
     #[inline(always)]
-    pub fn gather<L: Lanes, R: Borrow<Self>>(record: impl Fn(usize) -> R) -> [L; MAX_LANES] {
+    pub fn gather<L: Register, R: Borrow<Self>>(record: impl Fn(usize) -> R) -> [L; MAX_LANES] {
         let mut columns = [L::ZEROS; MAX_LANES];
         for chunk in 0..MAX_LANES / L::COUNT {
             let mut rows = [L::ZEROS; MAX_LANES];
@@ -61,9 +61,9 @@ impl Record {
 
 /// A record in registers. Tensors are linear in all its numbers alike, so these are its lanes.
 #[derive(Clone, Copy)]
-pub(super) struct RecordVector<L: Lanes>(L::Line);
+pub(super) struct RecordVector<L: Register>(L::Line);
 
-impl<L: Lanes> RecordVector<L> {
+impl<L: Register> RecordVector<L> {
     /// The product with `i`.
     #[inline(always)]
     pub fn turned(mut self) -> Self {
@@ -87,11 +87,11 @@ impl<L: Lanes> RecordVector<L> {
         self.plus(factor, Self(L::second_pair(other.0)))
     }
 
-    /// In each place, its modulus or the other number if that is larger.
+    /// In each place, its modulus or the other one if that is larger. It keeps a NaN.
     #[inline(always)]
     pub fn larger(mut self, other: Self) -> Self {
         for k in 0..MAX_LANES / L::COUNT {
-            self.0.as_mut()[k] = self.0.as_ref()[k].magnitude().larger(other.0.as_ref()[k]);
+            self.0.as_mut()[k] = self.0.as_ref()[k].magnitude().worse(other.0.as_ref()[k]);
         }
         self
     }
@@ -108,7 +108,7 @@ impl<L: Lanes> RecordVector<L> {
     }
 }
 
-impl<L: Lanes> Linear<f64> for RecordVector<L> {
+impl<L: Register> Linear<f64> for RecordVector<L> {
     type Stored = Record;
     const IS_CHEAP: bool = L::COUNT > 1;
     const ZERO: Self = Self(L::EMPTY_LINE);
@@ -149,43 +149,43 @@ impl<L: Lanes> Linear<f64> for RecordVector<L> {
 
 /// A precision that runs in lanes.
 pub(super) trait Tier: 'static {
-    type On<L: Lanes>: Number<Lanes = L>;
+    type On<L: Register>: Number<Lanes = L>;
     /// The number of words of a number beyond the first, and the tier's place in lists.
     const INDEX: usize;
 
-    fn words<L: Lanes>(x: Self::On<L>) -> [L; 2];
-    fn from_words<L: Lanes>(words: [L; 2]) -> Self::On<L>;
+    fn words<L: Register>(x: Self::On<L>) -> [L; 2];
+    fn from_words<L: Register>(words: [L; 2]) -> Self::On<L>;
 }
 
 pub(super) struct Double;
 pub(super) struct DoubleDouble;
 
 impl Tier for Double {
-    type On<L: Lanes> = L;
+    type On<L: Register> = L;
     const INDEX: usize = 0;
 
     #[inline(always)]
-    fn words<L: Lanes>(x: L) -> [L; 2] {
+    fn words<L: Register>(x: L) -> [L; 2] {
         [x, L::ZEROS]
     }
 
     #[inline(always)]
-    fn from_words<L: Lanes>([x, _]: [L; 2]) -> L {
+    fn from_words<L: Register>([x, _]: [L; 2]) -> L {
         x
     }
 }
 
 impl Tier for DoubleDouble {
-    type On<L: Lanes> = TwoWords<L>;
+    type On<L: Register> = TwoWords<L>;
     const INDEX: usize = 1;
 
     #[inline(always)]
-    fn words<L: Lanes>(x: TwoWords<L>) -> [L; 2] {
+    fn words<L: Register>(x: TwoWords<L>) -> [L; 2] {
         [x.hi, x.lo]
     }
 
     #[inline(always)]
-    fn from_words<L: Lanes>([hi, lo]: [L; 2]) -> TwoWords<L> {
+    fn from_words<L: Register>([hi, lo]: [L; 2]) -> TwoWords<L> {
         TwoWords { hi, lo }
     }
 }
@@ -224,10 +224,10 @@ impl Records {
         (self.used - len) as u32
     }
 
-    /// Fetches the records that are allocated next.
+    /// The records that are allocated next.
     #[inline(always)]
-    pub fn prefetch(&self, len: usize) {
-        prefetch(self.records.get(self.used..self.used + len).unwrap_or_default());
+    pub fn next(&self, len: usize) -> &[Record] {
+        self.records.get(self.used..self.used + len).unwrap_or_default()
     }
 
     pub const fn nowhere() -> Places {
@@ -240,7 +240,7 @@ impl Records {
     }
 
     #[inline(always)]
-    fn scatter<L: Lanes>(&mut self, columns: [L; MAX_LANES], starts: &Places, offset: usize) {
+    fn scatter<L: Register>(&mut self, columns: [L; MAX_LANES], starts: &Places, offset: usize) {
         for chunk in 0..MAX_LANES / L::COUNT {
             let mut rows = [L::ZEROS; MAX_LANES];
             for k in 0..L::COUNT {
@@ -255,7 +255,11 @@ impl Records {
 
     /// The four complex numbers of each lane's entry number `entry(lane)`.
     #[inline(always)]
-    fn load<P: Tier, L: Lanes>(&self, starts: &Places, entry: impl Fn(usize) -> usize) -> [Cx<P::On<L>>; 4] {
+    fn load<P: Tier, L: Register>(
+        &self,
+        starts: &Places,
+        entry: impl Fn(usize) -> usize,
+    ) -> [Cx<P::On<L>>; 4] {
         let high = Record::gather::<L, _>(
             #[inline(always)]
             |lane| &self.records[starts[lane] + (entry(lane) << P::INDEX)],
@@ -276,7 +280,7 @@ impl Records {
     }
 
     #[inline(always)]
-    fn store<P: Tier, L: Lanes>(&mut self, starts: &Places, entry: usize, numbers: [Cx<P::On<L>>; 4]) {
+    fn store<P: Tier, L: Register>(&mut self, starts: &Places, entry: usize, numbers: [Cx<P::On<L>>; 4]) {
         let (mut high, mut low) = ([L::ZEROS; MAX_LANES], [L::ZEROS; MAX_LANES]);
         for k in 0..4 {
             [high[2 * k], low[2 * k]] = P::words(numbers[k].re);
@@ -290,7 +294,7 @@ impl Records {
 
     /// The finite part and the pole of each lane's entry number `entry(lane)`.
     #[inline(always)]
-    pub fn entry<P: Tier, L: Lanes>(
+    pub fn entry<P: Tier, L: Register>(
         &self,
         starts: &Places,
         entry: impl Fn(usize) -> usize,
@@ -301,7 +305,7 @@ impl Records {
     }
 
     #[inline(always)]
-    pub fn set_entry<P: Tier, L: Lanes>(
+    pub fn set_entry<P: Tier, L: Register>(
         &mut self,
         starts: &Places,
         entry: usize,
@@ -315,13 +319,13 @@ impl Records {
 
     /// The errors of the poles are part of that of the finite part.
     #[inline(always)]
-    pub fn scalar<P: Tier, L: Lanes>(&self, starts: &Places) -> Laurent<P::On<L>> {
+    pub fn scalar<P: Tier, L: Register>(&self, starts: &Places) -> Laurent<P::On<L>> {
         let [value, single, double, error] = self.load::<P, L>(starts, |_| 0);
         [Ball { value, error: error.re.to_f64() }, Ball::exact(single), Ball::exact(double)]
     }
 
     #[inline(always)]
-    pub fn set_scalar<P: Tier, L: Lanes>(&mut self, starts: &Places, [a, b, c]: &Laurent<P::On<L>>) {
+    pub fn set_scalar<P: Tier, L: Register>(&mut self, starts: &Places, [a, b, c]: &Laurent<P::On<L>>) {
         let error = Cx::real(Number::widen(a.error + b.error + c.error));
         self.store::<P, L>(starts, 0, [a.value, b.value, c.value, error]);
     }

@@ -7,23 +7,26 @@ use num_complex::Complex64;
 use super::Goal;
 use super::queue::Job;
 use super::records::{Record, RecordVector};
-use super::store::Store;
+use super::store::{Flags, Store};
 use super::tasks::{Root, Schedule};
-use super::tensors::{self, TensorScratch};
+use super::tensors::{Tensor, TensorScratch};
 use crate::api::{Buffers, Origin};
 use crate::error::BlockNorm;
 use crate::evaluate::{Method, Precision};
 use crate::kinematics::MAX_POINTS;
 use crate::lazy::Lazy;
 use crate::memory;
-use crate::number::{Fork, Lanes, MAX_LANES, Mask, Number, fast, prefetch};
-use crate::output::{Form, Output, OutputBlock, block_error};
+use crate::number::{Fork, Lanes, MAX_LANES, Mask, Number, Register, fast};
+use crate::output::{Form, Output, OutputBlock, Target, block_error};
 use crate::reduction::double_pole;
-use crate::tensor::{Linear, component_count};
+use crate::tensor::Linear;
 
 /// The ranks of a result, and its blocks.
 const RANKS: usize = super::SlotIntegral::MAX_RANK + 1;
 const BLOCKS: usize = (RANKS + 1).pow(2).div_ceil(4).next_multiple_of(MAX_LANES);
+
+/// In place of the error of a root that better sub-integrals would not help.
+pub(super) const HOPELESS: f64 = f64::NAN;
 
 /// The workspace for results.
 pub(super) struct Scribe {
@@ -31,8 +34,6 @@ pub(super) struct Scribe {
     double_poles: Vec<Record>,
     /// The largest numbers of each block of a vector.
     largest: [Record; MAX_LANES],
-    /// For each root, whether it had each of the three poles when it was last written.
-    had_poles: Vec<[bool; 3]>,
 }
 
 /// The finite parts with the single infrared poles, the ultraviolet poles, and the double poles in
@@ -45,70 +46,62 @@ struct RecordParts<'a> {
 
 impl Scribe {
     pub fn new() -> Self {
-        Self {
-            tensor: TensorScratch::default(),
-            double_poles: Vec::new(),
-            largest: [Record::ZERO; _],
-            had_poles: Vec::new(),
-        }
+        Self { tensor: TensorScratch::default(), double_poles: Vec::new(), largest: [Record::ZERO; _] }
     }
 
-    /// Fetches the memory that a root will probably be written to.
+    /// Fetches the memory that a root will be written to, except for its poles.
     #[inline(always)]
-    pub fn expect(&mut self, store: &Store, schedule: &Schedule, job: Job, out: &mut [Buffers]) {
-        memory::lengthen(&mut self.had_poles, schedule.roots.len(), [false; 3]);
-        let root = &schedule.roots[job.task() as usize];
-        let BufferRow { parts, origin } =
-            BufferRow::of(&mut out[root.index], store.events.list[job.event()].row, root);
-        prefetch(parts.finite);
-        for (pole, is_likely) in
-            [parts.uv, parts.ir1, parts.ir2].into_iter().zip(self.had_poles[job.task() as usize])
-        {
-            prefetch(if is_likely { pole } else { &mut [] });
-        }
-        prefetch(parts.error);
-        prefetch(origin.map_or(&[][..], |origin| std::slice::from_ref(origin)));
+    pub fn expect(store: &Store, schedule: &Schedule, job: Job, out: &mut [Target]) {
+        let (root, row) = (&schedule.roots[job.task() as usize], store.events.list[job.event()].row);
+        let BufferRow { parts, origin } = BufferRow::of(&mut out[root.index].buffers, row, root);
+        memory::fetch(parts.finite);
+        memory::fetch(parts.error);
+        memory::fetch(origin.map_or(&[][..], |origin| std::slice::from_ref(origin)));
     }
 
     /// Writes a root of an event to its row, and returns the largest error. One that misses the goal
     /// leaves no poles behind, since its NaN may have looked like one.
-    pub fn write<L: Lanes>(
+    pub fn write<L: Register>(
         &mut self,
         (store, schedule): (&Store, &Schedule),
         job: Job,
         goal: Goal,
-        out: &mut Buffers,
+        out: &mut Target,
     ) -> f64 {
         let (root, event) = (&schedule.roots[job.task() as usize], &store.events.list[job.event()]);
         let (task, points, rank) = (root.pieces[0].task, root.slots.points, root.rank);
         let (state, is_tensor) = (store.states.of(job.with_task(task)), root.offsets.is_some());
         let mut form = Form { points, rank, is_tensor, is_derivative: false, ir_pairs: None, has_uv: false };
         fast!(L, {
-            let mut out = BufferRow::of(out, event.row, root);
-            let (mut offsets, mut is_wide) = ([[0.0; 4]; MAX_POINTS], state.is_wide);
+            let (mut offsets, mut flags) = ([[0.0; 4]; MAX_POINTS], state.flags);
             let scalar;
             let mut parts = RecordParts { values: &[], uv: &[], ir2: &[] };
             if root.is_scalar() {
                 scalar = store.records.from(state.scalar[0] as usize)[0].of_scalar();
                 (parts.values, parts.ir2) = (&scalar[..1], &scalar[1..usize::from(state.scalar_pole.max(1))]);
-                (form.ir_pairs, is_wide) = ((state.scalar_pole > 0).then_some(0), state.scalar[1] > 0);
+                flags = Flags::of_pole(state.scalar_pole);
+                flags |= Flags::WIDE.given(state.scalar[1] > 0);
             } else if let Some(slots) = &root.offsets {
                 for (offset, &(slot, sign)) in offsets[1..].iter_mut().zip(slots) {
                     let [e, x, y, z] = store.events.momentum(job.event(), slot);
                     *offset = [sign * e, sign * x, sign * y, sign * z];
                 }
-                tensors::components::<L>(store, schedule, (job, root, &offsets[..points]), &mut self.tensor);
-                let scratch = &self.tensor;
-                (parts.values, parts.uv) = scratch.components.split_at(component_count(rank));
-                (form.ir_pairs, form.has_uv, is_wide) =
-                    (scratch.has_ir.then_some(0), scratch.has_uv, scratch.is_wide);
+                let tensor = Tensor { store, schedule, job, root, offsets: &offsets[..points] };
+                let components = tensor.components::<L>(&mut self.tensor);
+                if components.least_error > goal.error {
+                    return HOPELESS;
+                }
+                (parts.values, parts.uv, flags) = (components.values, components.uv, components.flags);
+                form.has_uv = !components.uv.is_empty();
             } else {
                 parts.values = store.records.from(state.table[0] as usize);
                 parts.uv = &parts.values[schedule.task(task).uv_start()..];
-                (form.ir_pairs, form.has_uv) = (state.has_ir.then_some(0), schedule.task(task).keeps_uv);
+                form.has_uv = schedule.task(task).keeps_uv;
             }
+            form.ir_pairs = flags.has(Flags::SINGLE_POLE).then_some(0);
             let lp = (store.events.view(job.event(), &root.slots), &offsets[..], &Fork::default());
             if !root.is_scalar()
+                && flags.has(Flags::DOUBLE_POLE)
                 && double_pole::fill::<f64, RecordVector<L>>(
                     lp,
                     &form,
@@ -119,9 +112,8 @@ impl Scribe {
                 parts.ir2 = &self.double_poles;
             }
             let poles = [form.has_uv, form.ir_pairs.is_some(), !parts.ir2.is_empty()];
-            if let Some(hint) = self.had_poles.get_mut(job.task() as usize) {
-                *hint = poles;
-            }
+            out.claim_whole(poles);
+            let mut out = BufferRow::of(&mut out.buffers, event.row, root);
             let (outline, mut errors, mut worst) = (Outline::of(&form), [0.0; RANKS], 0.0);
             for (blocks, facts) in outline.blocks.chunks(L::COUNT).zip((0..).step_by(L::COUNT)) {
                 let [dimension, may_have_uv, may_have_ir] = outline.facts::<L>(facts);
@@ -178,7 +170,11 @@ impl Scribe {
             if let Some(slot) = out.origin {
                 *slot = Origin {
                     method,
-                    precision: if is_wide { Precision::DoubleDouble } else { Precision::Double },
+                    precision: if flags.has(Flags::WIDE) {
+                        Precision::DoubleDouble
+                    } else {
+                        Precision::Double
+                    },
                 };
             }
             worst
@@ -211,7 +207,7 @@ impl Outline {
     }
 
     #[inline(always)]
-    fn facts<L: Lanes>(&self, first: usize) -> [L; 3] {
+    fn facts<L: Register>(&self, first: usize) -> [L; 3] {
         let [dimension, uv, ir] = &self.facts;
         [L::load(&dimension[first..]), L::load(&uv[first..]), L::load(&ir[first..])]
     }
@@ -220,18 +216,18 @@ impl Outline {
 /// Multiplies a block by `μ^2ε` and by its unit. Returns the largest modulus in each place of its
 /// records, or NaN if one is not finite.
 #[inline(always)]
-fn write_block<L: Lanes>(
+fn write_block<L: Register>(
     parts: &RecordParts,
     entries: Range<usize>,
     [has_uv, has_ir]: [bool; 2],
     (ln, factor): (f64, f64),
     out: &mut Output,
 ) -> RecordVector<L> {
-    let (mut largest, mut total) = (RecordVector::<L>::ZERO, RecordVector::<L>::ZERO);
+    let mut largest = RecordVector::<L>::ZERO;
     let mut scaled = {
         #[inline(always)]
         |line: RecordVector<L>| {
-            (largest, total) = (line.larger(largest), total.plus(1.0, line));
+            largest = line.larger(largest);
             let mut record = Record::ZERO;
             // Adding zero gives a zero one sign, whatever the other lanes have made the formulas do.
             RecordVector::ZERO.plus(factor, line).store(&mut record);
@@ -289,7 +285,7 @@ fn write_block<L: Lanes>(
             }
         }
     }
-    largest.plus(0.0, total)
+    largest
 }
 
 /// One point of a set of buffers.

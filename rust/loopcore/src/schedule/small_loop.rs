@@ -1,6 +1,8 @@
 //! A bubble, triangle or box with all its sub-integrals, by Passarino-Veltman reduction.
 
+use super::row_vector::RowVector;
 use crate::kinematics::{Gram, Scales};
+use crate::memory::Lookahead;
 use crate::number::{Cx, Fork, Number, fast};
 use crate::output::{Form, Frame, Sink, Writer};
 use crate::reduction::bubble::{self, Bubble};
@@ -20,25 +22,24 @@ impl<T: Number> LoopScratch<T> {
     }
 }
 
-/// Writes the coefficients, from the masses and the invariants in the public order. Returns the largest error.
+/// Writes the coefficients of loops with `n` propagators. Returns the largest error.
 pub(super) fn evaluate<T: Number>(
-    (masses, invariants): (&[Cx<T::Lanes>], &[T::Lanes]),
+    (given, n): (&RowVector<T::Lanes>, usize),
     rank: usize,
     frame: &Frame<T::Lanes>,
-    fork: &Fork,
+    (fork, lookahead): (&Fork, &Lookahead),
     LoopScratch { tables, writer }: &mut LoopScratch<T>,
     out: &mut impl Sink<T::Lanes>,
 ) -> T::Lanes {
     fast!(T, {
-        let n = masses.len();
-        let (mut wide_masses, mut wide_invariants) = ([Cx::ZERO; 4], [T::ZERO; 6]);
-        for (to, mass) in wide_masses.iter_mut().zip(masses) {
-            *to = Cx::new(T::widen(mass.re), T::widen(mass.im));
+        let (mut masses, mut invariants) = ([Cx::ZERO; 4], [T::ZERO; 6]);
+        for i in 0..4 {
+            masses[i] = Cx::new(T::widen(given.masses[i].re), T::widen(given.masses[i].im));
         }
-        for (to, &p) in wide_invariants.iter_mut().zip(invariants) {
-            *to = T::widen(p);
+        for k in 0..6 {
+            invariants[k] = T::widen(given.invariants[k]);
         }
-        let (masses, invariants) = (&wide_masses[..n], &wide_invariants[..invariants.len()]);
+        let (masses, invariants) = (&masses[..n], &invariants[..n * (n - 1) / 2]);
         let mut corners = Corners::new();
         if rank == 0 && n > 2 {
             let scalar = match massless_box(masses, invariants, fork) {
@@ -48,13 +49,19 @@ pub(super) fn evaluate<T: Number>(
             return writer.scalar(&scalar, n, frame, out);
         }
         tables.clear();
-        let mut reduction =
-            Reduction { corners: corners.fill(masses, invariants), fork, tables, bubbles: [None; 16] };
+        let mut reduction = Reduction {
+            corners: corners.fill(masses, invariants),
+            fork,
+            lookahead,
+            tables,
+            bubbles: [None; 16],
+        };
         let table = match n {
             2 => reduction.bubble([0, 1], rank),
             3 => reduction.reduce::<2>(&[0, 1, 2], rank),
             _ => reduction.reduce::<3>(&[0, 1, 2, 3], rank),
         };
+        lookahead.finish();
         let form = Form {
             points: n,
             rank,
@@ -77,6 +84,7 @@ pub(super) fn evaluate<T: Number>(
 struct Reduction<'a, T: Number> {
     corners: &'a Corners<T>,
     fork: &'a Fork,
+    lookahead: &'a Lookahead,
     tables: &'a mut Tables<T>,
     /// By their sets of propagators. Each belongs to two triangles of a box.
     bubbles: [Option<Table>; 16],
@@ -92,7 +100,9 @@ impl<T: Number> Reduction<'_, T> {
             let bubble = Bubble { masses: [corners.mass(i), corners.mass(j)], edge: corners.edge(i, j) };
             let poles = usize::from(self.fork.takes(bubble.is_scaleless()));
             let table = self.tables.allocate(layout.len(extent), extent, poles, true);
+            self.lookahead.step();
             bubble::fill(bubble, bubble, &mut self.tables.step(layout, table, &[]), self.fork);
+            self.lookahead.step();
             *self.bubbles[1 << i | 1 << j].insert(table)
         })
     }
@@ -111,13 +121,16 @@ impl<T: Number> Reduction<'_, T> {
             relabel::symmetrise(self.tables.step(layout, sources[0], &first));
         }
         fast!(T, {
+            self.lookahead.step();
             let scalar = self.corners.scalar(lines, None, self.fork);
+            self.lookahead.step();
             let has_ir = sources.iter().any(|table| table.poles() > 0)
                 || !self.fork.takes(scalar[1].value.is_zero() & scalar[2].value.is_zero());
             let has_uv = crate::reduction::uv::is_present(D, extent);
             let table = self.tables.allocate(layout.len(extent), extent, usize::from(has_ir), has_uv);
             let gram = Gram::<T, D>::new(SubLoop { corners: self.corners, lines });
             pv::fill(&gram, &scalar, &mut self.tables.step(layout, table, &sources));
+            self.lookahead.step();
             table
         })
     }

@@ -3,33 +3,24 @@
 use num_complex::Complex64;
 
 use super::SlotIntegral;
-use super::lockstep::Pass;
-use super::queue::Job;
+use super::row_vector::LaneRows;
 use crate::api::{Buffers, Layout, Origin};
-use crate::evaluate::{Method, Precision};
 use crate::memory;
-use crate::number::{Cx, Lanes, prefetch};
-use crate::output::{Part, Sink};
-
-/// The entries of one part that are not zero.
-struct Entries<L> {
-    count: usize,
-    places: Vec<u32>,
-    /// The real and imaginary part of one lane after the other.
-    values: Vec<[L; 2]>,
-}
+use crate::number::{Cx, MAX_LANES, Register};
+use crate::output::{Part, Sink, Target};
 
 pub(super) struct Staged<L> {
-    parts: [Entries<L>; 4],
+    /// A pole has the same entries in all regular results of one layout, if it is there. The others stay zero.
+    parts: [Vec<Cx<L>>; 4],
+    layout: Option<Layout>,
+    is_present: [bool; 4],
     errors: [L; SlotIntegral::MAX_RANK + 1],
 }
 
-impl<L: Lanes> Sink<L> for Staged<L> {
+impl<L: Register> Sink<L> for Staged<L> {
     #[inline(always)]
     fn put(&mut self, part: Part, i: usize, value: Cx<L>) {
-        let Entries { count, places, values } = &mut self.parts[part as usize];
-        (places[*count], values[*count]) = (i as u32, value.re.interleave(value.im));
-        *count += 1;
+        (self.parts[part as usize][i], self.is_present[part as usize]) = (value, true);
     }
 
     #[inline(always)]
@@ -38,92 +29,133 @@ impl<L: Lanes> Sink<L> for Staged<L> {
     }
 }
 
-impl<L: Lanes> Staged<L> {
+impl<L: Register> Staged<L> {
     pub fn new() -> Self {
-        let parts = [(); 4].map(|()| Entries { count: 0, places: Vec::new(), values: Vec::new() });
-        Self { parts, errors: [L::ZEROS; _] }
+        Self { parts: Default::default(), layout: None, is_present: [false; 4], errors: [L::ZEROS; _] }
     }
 
-    /// Makes room for the next result. Long rows are fetched meanwhile, of the parts that the last one had.
+    /// Makes room for the next result. Unless it `is_regular`, any block of a pole may be missing.
     #[inline(always)]
-    pub fn expect(&mut self, layout: &Layout, jobs: &[Job], out: &Buffers) {
-        let entries = layout.entries();
-        for (part, target) in self.parts.iter_mut().zip([&*out.finite, out.uv, out.ir1, out.ir2]) {
-            if L::COUNT > 1 && entries > 2 && 2 * part.count > entries {
-                for job in jobs {
-                    prefetch(
-                        target.get(job.event() * entries..(job.event() + 1) * entries).unwrap_or_default(),
-                    );
-                }
+    pub fn clear(&mut self, layout: &Layout, is_regular: bool) {
+        self.is_present = [false; 4];
+        if !is_regular || self.layout != Some(*layout) {
+            for part in &mut self.parts {
+                part.clear();
+                memory::lengthen(part, layout.entries(), Cx::ZERO);
             }
-            part.count = 0;
-            if part.places.len() < entries {
-                memory::lengthen(&mut part.values, entries, [L::ZEROS; 2]);
-                memory::lengthen(&mut part.places, entries, 0);
-            }
+            self.layout = is_regular.then_some(*layout);
         }
     }
 
     /// Copies the `lanes` to their rows.
     #[inline(always)]
-    pub fn deliver(&self, layout: &Layout, jobs: &[Job], lanes: u32, pass: Pass, out: &mut Buffers) {
-        let is_closed = layout.propagators() == 2 || layout.rank() == 0;
-        let origin = Origin {
-            method: match pass.by_recurrence {
-                true => Method::Recurrence,
-                false if is_closed => Method::ClosedForm,
-                false => Method::Pv,
-            },
-            precision: if pass.is_wide { Precision::DoubleDouble } else { Precision::Double },
-        };
-        let (entries, ranks) = (layout.entries(), layout.rank() + 1);
-        let Buffers { finite, uv, ir1, ir2, error, origin: origins } = out;
-        for (part, target) in self.parts.iter().zip([finite, uv, ir1, ir2]) {
-            if part.count == 0 || target.is_empty() {
-                continue;
-            }
-            for (&place, value) in part.places[..part.count].iter().zip(&part.values) {
-                let (numbers, target) = (&L::flattened(value)[..2 * L::COUNT], &mut target[place as usize..]);
-                each_row::<L>(
-                    jobs,
-                    lanes,
-                    #[inline(always)]
-                    |lane, row| {
-                        target[row * entries] = Complex64::new(numbers[2 * lane], numbers[2 * lane + 1]);
-                    },
-                );
+    pub fn deliver(&self, layout: &Layout, mut rows: LaneRows, lanes: u32, origin: Origin, out: &mut Target) {
+        if lanes == 0 {
+            return;
+        }
+        // Other lanes write to a good one's row, before it does.
+        let last = lanes.ilog2() as usize;
+        for lane in 0..if lanes + 1 == 1 << L::COUNT { 0 } else { L::COUNT } {
+            rows[lane] = rows[if lanes >> lane & 1 == 1 { lane } else { last }];
+        }
+        let (rows, entries, ranks) = (Destinations { rows, last }, layout.entries(), layout.rank() + 1);
+        let [_, poles @ ..] = self.is_present;
+        out.claim(poles);
+        let is_stale = out.take_up_to((rows.rows.iter().fold(0, |most, &row| row.max(most)) + 1) * entries);
+        if entries == 1 && L::COUNT > 1 {
+            return self.deliver_scalars(&rows, is_stale, origin, &mut out.buffers);
+        }
+        let Buffers { finite, uv, ir1, ir2, error, origin: origins } = &mut out.buffers;
+        for (k, target) in [finite, uv, ir1, ir2].into_iter().enumerate() {
+            if self.is_present[k] && !target.is_empty() {
+                rows.copy(&self.parts[k], target);
+            } else if k > 0 && is_stale[k - 1] {
+                rows.each::<L>(|_, row| match &mut target[row * entries..][..entries] {
+                    [entry] => *entry = Complex64::ZERO,
+                    row => row.fill(Complex64::ZERO),
+                });
             }
         }
         for rank in 0..if error.is_empty() { 0 } else { ranks } {
-            let errors = self.errors[rank].to_array();
-            each_row::<L>(
-                jobs,
-                lanes,
-                #[inline(always)]
-                |lane, row| error[row * ranks + rank] = errors[lane],
-            );
+            let errors = L::flattened(&self.errors[rank..=rank]);
+            rows.each::<L>(|lane, row| error[row * ranks + rank] = errors[lane]);
         }
         if !origins.is_empty() {
-            each_row::<L>(
-                jobs,
-                lanes,
-                #[inline(always)]
-                |_, row| origins[row] = origin,
-            );
+            rows.each::<L>(|_, row| origins[row] = origin);
         }
+    }
+
+    /// The same for one entry, in one pass over the lanes.
+    #[inline(always)]
+    fn deliver_scalars(&self, rows: &Destinations, is_stale: [bool; 3], origin: Origin, out: &mut Buffers) {
+        let Buffers { finite, uv, ir1, ir2, error, origin: origins } = out;
+        let (mut values, mut targets) = ([[L::ZEROS; 2]; 4], [&mut **finite, uv, ir1, ir2]);
+        for k in 0..4 {
+            if self.is_present[k] {
+                values[k] = self.parts[k][0].re.interleave(self.parts[k][0].im);
+            } else if k > 0 && !is_stale[k - 1] {
+                targets[k] = &mut [];
+            }
+        }
+        rows.each::<L>(
+            #[inline(always)]
+            |lane, row| {
+                for k in 0..4 {
+                    if let Some(slot) = targets[k].get_mut(row) {
+                        let numbers = L::flattened(&values[k]);
+                        *slot = Complex64::new(numbers[2 * lane], numbers[2 * lane + 1]);
+                    }
+                }
+                error.get_mut(row).into_iter().for_each(|slot| *slot = L::flattened(&self.errors)[lane]);
+                origins.get_mut(row).into_iter().for_each(|slot| *slot = origin);
+            },
+        );
     }
 }
 
-/// Calls `visit(lane, row)` for some lanes. Usually it is all of them, and then without a branch.
-#[inline(always)]
-fn each_row<L: Lanes>(jobs: &[Job], lanes: u32, mut visit: impl FnMut(usize, usize)) {
-    if lanes == (1 << L::COUNT) - 1 {
-        for (lane, job) in jobs[..L::COUNT].iter().enumerate() {
-            visit(lane, job.event());
+/// Where each lane goes.
+struct Destinations {
+    rows: LaneRows,
+    /// No lane after it counts.
+    last: usize,
+}
+
+impl Destinations {
+    /// Calls `visit(lane, row)`, usually without a branch.
+    #[inline(always)]
+    fn each<L: Register>(&self, mut visit: impl FnMut(usize, usize)) {
+        for lane in 0..L::COUNT {
+            if lane <= self.last {
+                visit(lane, self.rows[lane]);
+            }
         }
-    } else {
-        for lane in (0..L::COUNT).filter(|lane| lanes >> lane & 1 == 1) {
-            visit(lane, jobs[lane].event());
+    }
+
+    #[inline(always)]
+    fn copy<L: Register>(&self, part: &[Cx<L>], target: &mut [Complex64]) {
+        // So many entries of one lane fill a vector.
+        let (entries, group) = (part.len(), L::COUNT / 2);
+        if group == 0 || entries < group {
+            for (i, entry) in part.iter().enumerate() {
+                let numbers = entry.re.interleave(entry.im);
+                let numbers = L::flattened(&numbers);
+                self.each::<L>(|lane, row| {
+                    target[row * entries + i] = Complex64::new(numbers[2 * lane], numbers[2 * lane + 1]);
+                });
+            }
+            return;
+        }
+        for first in (0..entries).step_by(group) {
+            // The last group overlaps the one before.
+            let (first, mut columns) = (first.min(entries - group), [L::ZEROS; MAX_LANES]);
+            for (k, entry) in part[first..first + group].iter().enumerate() {
+                [columns[2 * k], columns[2 * k + 1]] = [entry.re, entry.im];
+            }
+            let vectors = L::transposed(columns);
+            self.each::<L>(
+                #[inline(always)]
+                |lane, row| vectors[lane].store_complex(&mut target[row * entries + first..]),
+            );
         }
     }
 }

@@ -69,8 +69,6 @@ pub(super) struct Piece {
     pub task: TaskId,
     /// Propagator `i` of the task is propagator `lines[i]` of the result.
     pub lines: [u8; MAX_TABLE_POINTS],
-    /// The same propagators, one bit each.
-    pub set: u16,
 }
 
 /// An integral that was asked for.
@@ -83,7 +81,7 @@ pub(super) struct Root {
     pub entries: usize,
     /// For a tensor: the offset of each propagator but the first, as a slot of momenta and a sign.
     pub offsets: Option<ArrayVec<(usize, f64), MAX_POINTS>>,
-    /// One, or for a tensor of six and more points all its pentagons, ordered by their sets.
+    /// One, or all its boxes in the order of their sets.
     pub pieces: Vec<Piece>,
     /// The tasks from four points on that it depends on, or its own if it has fewer.
     pub upper_tasks: Vec<TaskId>,
@@ -94,6 +92,12 @@ impl Root {
     #[inline(always)]
     pub fn is_scalar(&self) -> bool {
         self.rank == 0 && matches!(self.slots.points, 3 | 4)
+    }
+
+    /// Whether it is a tensor that is reduced on its components. It then has no ultraviolet pole.
+    #[inline(always)]
+    pub fn is_made_of_boxes(&self) -> bool {
+        self.offsets.is_some() && self.slots.points > 4 && self.rank + 4 < 2 * self.slots.points
     }
 }
 
@@ -126,7 +130,7 @@ impl Schedule {
     /// How many events to take together, if there is a schedule. A vector of them is worth much memory;
     /// more only serve to fill the lanes of the few that fail.
     pub fn events_at_once(schedules: &[Self]) -> Option<usize> {
-        const BYTES: [usize; 2] = [3 << 20, 8 << 20];
+        const BYTES: [usize; 2] = [3 << 19, 8 << 20];
         let bytes = schedules.iter().map(Self::bytes).max()?;
         let whole_vectors = BYTES[0] / bytes / MAX_LANES * MAX_LANES;
         Some(whole_vectors.clamp((BYTES[1] / bytes).clamp(1, MAX_LANES), 256))

@@ -32,7 +32,7 @@ pub(crate) fn entry_count(n: usize, rank: usize) -> usize {
 
 /// The number of monomials of one degree.
 #[inline(always)]
-pub(crate) const fn monomials(variables: usize, degree: usize) -> usize {
+const fn monomials(variables: usize, degree: usize) -> usize {
     let (mut count, mut k) = ((variables > 0 || degree == 0) as usize, 1);
     while k < variables {
         (count, k) = (count * (degree + k) / k, k + 1);
@@ -127,8 +127,6 @@ pub(crate) struct TableLayout {
     blocks: Vec<Block>,
     /// Entries and blocks up to each [`Extent`].
     ends: Vec<(usize, usize)>,
-    /// By degree: see [`Self::raised`].
-    raised: Vec<Vec<u16>>,
 }
 
 impl TableLayout {
@@ -170,16 +168,9 @@ impl TableLayout {
         self.blocks[self.ends[2 * (2 * n + degree)].1 - 1 - n].entries.clone()
     }
 
-    /// For each `a` of a degree and then each `k`, the place of `a + e_k` within its block.
-    #[inline(always)]
-    pub fn raised(&self, degree: usize) -> &[u16] {
-        &self.raised[degree]
-    }
-
     #[cold]
     fn new(momenta: usize) -> Self {
-        let mut layout =
-            Self { momenta, indices: Vec::new(), blocks: Vec::new(), ends: Vec::new(), raised: Vec::new() };
+        let mut layout = Self { momenta, indices: Vec::new(), blocks: Vec::new(), ends: Vec::new() };
         memory::reserve(&mut layout.indices, entry_count(momenta + 1, CAPACITY[momenta]));
         for rank in 0..=layout.capacity() {
             for n in (0..=rank / 2).rev() {
@@ -193,11 +184,6 @@ impl TableLayout {
             layout.ends.push((layout.indices.len(), layout.blocks.len()));
         }
         layout.link();
-        for degree in 0..layout.capacity() {
-            let (below, first) = (layout.without_metric(degree), layout.without_metric(degree + 1).start);
-            let places = layout.indices[below].iter().flat_map(|index| &index.up[..momenta]);
-            layout.raised.push(places.map(|&place| place - first as u16).collect());
-        }
         layout
     }
 

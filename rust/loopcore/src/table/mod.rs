@@ -6,5 +6,5 @@ mod layout;
 pub(crate) mod relabel;
 mod storage;
 
-pub(crate) use layout::{Extent, Index, TableLayout, entry_count, max_rank, monomials};
+pub(crate) use layout::{Extent, Index, TableLayout, entry_count, max_rank};
 pub(crate) use storage::{Step, Table, Tables};

@@ -1,93 +1,177 @@
 //! Tensor components from coefficients.
 //!
-//! The components are the derivatives at `z = 0` of `Σ T[n; a] (z²/2)ⁿ/n! Π_k (p_k·z)^a_k/a_k!`.
-//! The momenta are contracted one index at a time, and the metric is added by Horner's scheme.
+//! A component is the mean of `q^μ1 .. q^μP` over the Feynman parameters, with `q = b + Σ x_k p_k` and the
+//! metric for each pair of indices. Let `M[n; a]^s` be the coefficient `T[n; a]` with the string `s` of such
+//! factors. The components are the `M[0; 0]^s`, and one factor after the other is added by
+//!
+//! ```text
+//! M[n; a]^{μs} = b^μ M[n; a]^s + Σ_k p_k^μ M[n; a + e_k]^s + Σ_{ν in s} g^{μν} M[n + 1; a]^{s without ν}.
+//! ```
 
-use std::ops::RangeInclusive;
-
-use super::components::{from_index, neighbours};
+use super::components::{from_index, strings};
 use super::{Linear, component_count, components, lengthened};
 use crate::error::Entry;
 use crate::kinematics::MAX_POINTS;
-use crate::number::{Lanes, Number, Real, fast};
-use crate::table::{Table, TableLayout, monomials};
+use crate::number::{Number, Real, fast};
+use crate::table::{Extent, Index, Table, TableLayout};
 
-/// The components up to `rank` of the coefficients whose number of pairs is in `pairs`. Ranks that
-/// none of these reaches are zero. It belongs inside a `fast!`, and is quickest for an array of momenta.
-///
-/// `partials` is room for tensors with some indices contracted: a row of components for each coefficient.
-#[inline(always)]
-pub(crate) fn assemble<T: Number, V: Linear<T>>(
-    momenta: &(impl AsRef<[[T; 4]]> + ?Sized),
-    (rank, pairs): (usize, RangeInclusive<usize>),
-    coefficients: &[V::Stored],
-    partials: &mut [Vec<V::Stored>; 2],
-    out: &mut [V::Stored],
-) {
-    let (layout, (fewest, most)) = (TableLayout::of(momenta.as_ref().len()), pairs.into_inner());
-    // The terms with more metric tensors wait in the place of the rank that they have, so the ranks
-    // go downwards.
-    for r in (0..rank + 1).rev() {
-        let mut has_inner = false;
-        for n in (0..r / 2 + 1).rev() {
-            let (degree, is_present) = (r - 2 * n, fewest <= n && n <= most);
-            let (lower, terms) = out[..components(degree).end].split_at_mut(components(degree).start);
-            let block = layout.block(n, degree);
-            if is_present && !block.is_empty() {
-                let coefficients = &coefficients[block];
-                // The low degrees are common, and so short that their bookkeeping counts unless it is constant.
-                match degree {
-                    0 => V::load(&coefficients[0]).store(&mut terms[0]),
-                    1 if V::IS_CHEAP => contract::<T, V>(layout, momenta, 1, coefficients, partials, terms),
-                    2 if V::IS_CHEAP => contract::<T, V>(layout, momenta, 2, coefficients, partials, terms),
-                    3 if V::IS_CHEAP => contract::<T, V>(layout, momenta, 3, coefficients, partials, terms),
-                    4 if V::IS_CHEAP => contract::<T, V>(layout, momenta, 4, coefficients, partials, terms),
-                    _ => contract::<T, V>(layout, momenta, degree, coefficients, partials, terms),
+/// What is made of a table, whatever its numbers are.
+#[derive(Clone, Copy)]
+pub(crate) struct Assembly {
+    layout: &'static TableLayout,
+    rank: usize,
+    /// The coefficients with fewer pairs `00` count as zero.
+    fewest_pairs: usize,
+    /// Whether the `M[1; 0]^s` are wanted too, up to one rank less. They need the next rank's pairs.
+    has_primed: bool,
+}
+
+impl Assembly {
+    #[inline(always)]
+    pub fn new(momenta: usize, rank: usize) -> Self {
+        Self { layout: TableLayout::of(momenta), rank, fewest_pairs: 0, has_primed: false }
+    }
+
+    /// For the ultraviolet pole.
+    #[inline(always)]
+    pub fn of_uv(self) -> Self {
+        Self { fewest_pairs: self.layout.momenta.saturating_sub(1), ..self }
+    }
+
+    /// The primed tensor follows the other.
+    #[inline(always)]
+    pub fn with_primed(self) -> Self {
+        Self { has_primed: true, ..self }
+    }
+
+    /// The number of components.
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        component_count(self.rank) + if self.has_primed { components(self.rank).start } else { 0 }
+    }
+
+    /// The coefficients that are needed with `done` factors.
+    #[inline(always)]
+    fn rows(&self, done: usize) -> &'static [Index] {
+        let left = self.rank - done;
+        let extent = if self.has_primed { Extent::with_next_metric(left) } else { Extent::rank(left) };
+        &self.layout.indices[..self.layout.len(extent)]
+    }
+
+    /// Room for three steps.
+    #[inline(always)]
+    pub fn scratch<'a, S: Copy>(&self, buffer: &'a mut Vec<S>, fill: S) -> [&'a mut [S]; 3] {
+        let len = (1..self.rank).fold(0, |len, done| len.max(self.rows(done).len() * from_index(0, done)));
+        let (first, rest) = lengthened(buffer, 3 * len, fill).split_at_mut(len);
+        let (second, third) = rest.split_at_mut(len);
+        [first, second, third]
+    }
+
+    /// Fills the components of `q`, given the `p_k` and `b`. It belongs inside a `fast!`, and is quickest
+    /// for an array of momenta.
+    #[inline(always)]
+    pub fn run<T: Number, V: Linear<T>>(
+        &self,
+        vectors: (&(impl AsRef<[[T; 4]]> + ?Sized), Option<&[T; 4]>),
+        coefficients: &[V::Stored],
+        [a, b, c]: &mut [&mut [V::Stored]; 3],
+        out: &mut [V::Stored],
+    ) {
+        let (out, primed) = out.split_at_mut(component_count(self.rank));
+        (if self.fewest_pairs == 0 { V::load(&coefficients[0]) } else { V::ZERO }).store(&mut out[0]);
+        let first_pair = usize::from(self.layout.indices[0].metric_up);
+        if self.has_primed && self.rank > 0 {
+            V::load(&coefficients[first_pair]).store(&mut primed[0]);
+        }
+        let (mut older, mut old, mut new) = (&mut **a, &mut **b, &mut **c);
+        let mut step = {
+            #[inline(always)]
+            |done: usize| {
+                let (len, places) = (from_index(0, done + 1), components(done + 1));
+                let from = [
+                    if done < 2 { coefficients } else { &*older },
+                    if done == 0 { coefficients } else { &*old },
+                ];
+                let is_last = done + 1 == self.rank;
+                let to = if is_last { &mut out[places.clone()] } else { &mut *new };
+                self.add_factor::<T, V>(vectors, done, from, to);
+                if !is_last {
+                    copy::<T, V>(&new[..len], &mut out[places.clone()]);
+                    if self.has_primed {
+                        copy::<T, V>(&new[first_pair * len..][..len], &mut primed[places]);
+                    }
                 }
-            } else if has_inner || is_present || n == 0 {
-                terms.iter_mut().for_each(|term| V::ZERO.store(term));
+                std::mem::swap(&mut older, &mut old);
+                std::mem::swap(&mut old, &mut new);
             }
-            if has_inner {
-                add_metric::<T, V>(&lower[components(degree - 2)], n + 1, degree - 2, terms);
+        };
+        unrolled::<T, V>(self.rank, &mut step);
+    }
+
+    /// One step, from the `M` with `done - 1` and `done` factors.
+    #[inline(always)]
+    fn add_factor<T: Number, V: Linear<T>>(
+        &self,
+        (momenta, base): (&(impl AsRef<[[T; 4]]> + ?Sized), Option<&[T; 4]>),
+        done: usize,
+        [older, old]: [&[V::Stored]; 2],
+        to: &mut [V::Stored],
+    ) {
+        let (momenta, len, strings) = (momenta.as_ref(), from_index(0, done), strings(done));
+        let (shorter, strings) = (if done == 0 { 0 } else { from_index(0, done - 1) }, &strings[..len]);
+        let rows = self.rows(done + 1).iter().zip(to.chunks_exact_mut(from_index(0, done + 1)));
+        for (i, (index, to)) in rows.enumerate() {
+            if 2 * self.fewest_pairs > 2 * usize::from(index.n) + done + 1 {
+                to.iter_mut().for_each(|entry| V::ZERO.store(entry));
+                continue;
             }
-            has_inner |= is_present;
+            let (own, mut raised) = (&old[i * len..][..len], [&old[..0]; MAX_POINTS]);
+            for k in 0..momenta.len() {
+                raised[k] = &old[usize::from(index.up[k]) * len..][..len];
+            }
+            let paired =
+                &older[if done == 0 { 0 } else { usize::from(index.metric_up) * shorter }..][..shorter];
+            // The strings that start with μ are those of the rank below from μ on, with μ in front.
+            let mut strings_from = {
+                #[inline(always)]
+                |lowest: usize| {
+                    let end = if lowest < 3 { len - from_index(lowest + 1, done) } else { len };
+                    let first = len - from_index(lowest, done);
+                    for j in first..end {
+                        let mut terms = [V::ZERO; 4];
+                        if let Some(base) = base {
+                            for mu in 0..lowest + 1 {
+                                terms[mu] = V::load(&own[j]).times(base[mu]);
+                            }
+                        }
+                        for k in 0..momenta.len() {
+                            let entry = V::load(&raised[k][j]);
+                            for mu in 0..lowest + 1 {
+                                terms[mu] = terms[mu].plus(momenta[k][mu], entry);
+                            }
+                        }
+                        if done > 0 {
+                            let entry = V::load(&paired[shorter - from_index(lowest, done - 1) + j - first]);
+                            terms[lowest] = terms[lowest].plus(T::from_f64(strings[j].metric), entry);
+                        }
+                        let mut start = 0;
+                        for mu in 0..lowest + 1 {
+                            start += from_index(mu, done);
+                            terms[mu].store(&mut to[start + j - len]);
+                        }
+                    }
+                }
+            };
+            unrolled::<T, V>(4, &mut strings_from);
         }
     }
 }
 
-/// `Σ T[a] p..p` of one degree.
 #[inline(always)]
-fn contract<T: Number, V: Linear<T>>(
-    layout: &TableLayout,
-    momenta: &(impl AsRef<[[T; 4]]> + ?Sized),
-    degree: usize,
-    coefficients: &[V::Stored],
-    [previous, next]: &mut [Vec<V::Stored>; 2],
-    out: &mut [V::Stored],
-) {
-    let (mut previous, mut next) = (previous, next);
-    let mut step = {
-        #[inline(always)]
-        |done: usize| {
-            let left = degree - done - 1;
-            let (count, above) =
-                (monomials(momenta.as_ref().len(), left), monomials(momenta.as_ref().len(), left + 1));
-            let from = &(if done == 0 { coefficients } else { &previous[..] })[..above * from_index(0, done)];
-            let to = match left {
-                0 => &mut out[..from_index(0, degree)],
-                _ => lengthened(next, from_index(0, done + 1) * count, V::STORED_ZERO),
-            };
-            contract_index::<T, V>(
-                momenta,
-                done,
-                &layout.raised(left)[..count * momenta.as_ref().len()],
-                from,
-                to,
-            );
-            std::mem::swap(&mut previous, &mut next);
-        }
-    };
-    unrolled::<T, V>(degree, &mut step);
+fn copy<T, V: Linear<T>>(from: &[V::Stored], to: &mut [V::Stored]) {
+    for (from, to) in from.iter().zip(to) {
+        V::load(from).store(to);
+    }
 }
 
 /// A loop from zero to `end`. Where that pays, its first turns get code of their own, with a constant counter.
@@ -102,79 +186,6 @@ fn unrolled<T, V: Linear<T>>(end: usize, turn: &mut impl FnMut(usize)) {
     }
 }
 
-/// Contracts one more index after `done` others. For each row of `to`, `raised` lists the rows of `from`.
-#[inline(always)]
-fn contract_index<T: Number, V: Linear<T>>(
-    momenta: &(impl AsRef<[[T; 4]]> + ?Sized),
-    done: usize,
-    raised: &[u16],
-    from: &[V::Stored],
-    to: &mut [V::Stored],
-) {
-    let (momenta, len) = (momenta.as_ref(), from_index(0, done));
-    for (raised, to) in raised.chunks_exact(momenta.len()).zip(to.chunks_exact_mut(from_index(0, done + 1))) {
-        let mut rows = [&from[..0]; MAX_POINTS];
-        for k in 0..momenta.len() {
-            rows[k] = &from[usize::from(raised[k]) * len..][..len];
-        }
-        // The strings that start with μ are those of the rank below from μ on, with μ in front.
-        let mut strings_from = {
-            #[inline(always)]
-            |lowest: usize| {
-                let end = if lowest < 3 { len - from_index(lowest + 1, done) } else { len };
-                for j in len - from_index(lowest, done)..end {
-                    let mut start = 0;
-                    let mut terms = [V::ZERO; 4];
-                    for k in 0..momenta.len() {
-                        let entry = V::load(&rows[k][j]);
-                        for mu in 0..lowest + 1 {
-                            terms[mu] = if k == 0 {
-                                entry.times(momenta[0][mu])
-                            } else {
-                                terms[mu].plus(momenta[k][mu], entry)
-                            };
-                        }
-                    }
-                    for mu in 0..lowest + 1 {
-                        start += from_index(mu, done);
-                        terms[mu].store(&mut to[start + j - len]);
-                    }
-                }
-            }
-        };
-        unrolled::<T, V>(4, &mut strings_from);
-    }
-}
-
-/// Adds `z²/(2 count)` times `inner`, which has the given rank, to the components two ranks higher.
-#[inline(always)]
-fn add_metric<T: Number, V: Linear<T>>(
-    inner: &[V::Stored],
-    count: usize,
-    rank: usize,
-    terms: &mut [V::Stored],
-) {
-    let factor = T::reciprocal(2 * count);
-    for (inner, string) in inner.iter().zip(&neighbours(rank).strings) {
-        let inner = V::load(inner).times(factor);
-        for mu in 0..4 {
-            let term = &mut terms[usize::from(string.two_more[mu])];
-            V::load(term).plus(T::widen(Lanes::of(string.ways[mu])), inner).store(term);
-        }
-    }
-}
-
-/// Turns the components of `q` into those of `q + by`, one Taylor shift for each direction.
-#[inline(always)]
-pub(crate) fn shift<T: Number, V: Linear<T>>(tensor: &mut [V::Stored], rank: usize, by: [T; 4]) {
-    for (steps, by) in neighbours(rank).shift.iter().zip(by) {
-        for &[to, from] in steps {
-            let term = V::load(&tensor[usize::from(from)]);
-            V::load(&tensor[usize::from(to)]).plus(by, term).store(&mut tensor[usize::from(to)]);
-        }
-    }
-}
-
 /// Adds the components of `factor · p^μ1 .. p^μP` for `P` up to `rank` to `sum`. `power` is room for as many.
 #[inline(always)]
 pub(crate) fn add_powers<T: Number, V: Linear<T>>(
@@ -186,29 +197,35 @@ pub(crate) fn add_powers<T: Number, V: Linear<T>>(
 ) {
     factor.store(&mut power[0]);
     V::load(&sum[0]).plus(T::ONE, factor).store(&mut sum[0]);
-    let mut next = 1;
-    for r in 0..rank {
-        let end = components(r).end;
-        for mu in 0..4 {
-            for place in end - from_index(mu, r)..end {
-                let term = V::load(&power[place]);
-                term.times(p[mu]).store(&mut power[next]);
-                V::load(&sum[next]).plus(p[mu], term).store(&mut sum[next]);
-                next += 1;
+    let mut step = {
+        #[inline(always)]
+        |r: usize| {
+            let (lower, higher) = power[..components(r + 1).end].split_at_mut(components(r).end);
+            let (sum, mut next) = (&mut sum[components(r + 1)], 0);
+            for mu in 0..4 {
+                for term in &lower[lower.len() - from_index(mu, r)..] {
+                    let term = V::load(term).times(p[mu]);
+                    if r + 1 < rank {
+                        term.store(&mut higher[next]);
+                    }
+                    V::load(&sum[next]).plus(T::ONE, term).store(&mut sum[next]);
+                    next += 1;
+                }
             }
         }
-    }
+    };
+    unrolled::<T, V>(rank, &mut step);
 }
 
 /// The workspace for the tensors of tables.
 pub(crate) struct Assembler<T: Real> {
-    partials: [Vec<Entry<T>>; 2],
+    steps: Vec<Entry<T>>,
     parts: [Vec<Entry<T>>; 3],
 }
 
 impl<T: Real> Assembler<T> {
     pub fn new() -> Self {
-        Self { partials: Default::default(), parts: Default::default() }
+        Self { steps: Vec::new(), parts: Default::default() }
     }
 
     /// The components of the finite part, the single infrared pole and the ultraviolet pole of a
@@ -220,12 +237,12 @@ impl<T: Real> Assembler<T> {
         table: Table,
         coefficients: [&[Entry<T>]; 3],
     ) -> [&[Entry<T>]; 3] {
-        let uv_pairs = table.has_uv().then_some(momenta.len().saturating_sub(1)..=rank);
-        let parts = [Some(0..=rank), table.ir_pairs().map(|_| 0..=rank), uv_pairs];
-        for (part, pairs) in parts.into_iter().enumerate() {
-            if let Some(pairs) = pairs {
+        let plain = Assembly::new(momenta.len(), rank);
+        let parts = [Some(plain), table.ir_pairs().map(|_| plain), table.has_uv().then(|| plain.of_uv())];
+        for (part, assembly) in parts.into_iter().enumerate() {
+            if let Some(assembly) = assembly {
                 let out = lengthened(&mut self.parts[part], component_count(rank), Entry::ZERO);
-                entries(momenta, (rank, pairs), coefficients[part], &mut self.partials, out);
+                entries(assembly, momenta, coefficients[part], &mut self.steps, out);
             }
         }
         let [finite, ir, uv] = &self.parts;
@@ -240,16 +257,17 @@ impl<T: Real> Assembler<T> {
         coefficients: &[Entry<T>],
         out: &mut [Entry<T>],
     ) {
-        entries(momenta, (rank, 0..=rank), coefficients, &mut self.partials, out);
+        entries(Assembly::new(momenta.len(), rank), momenta, coefficients, &mut self.steps, out);
     }
 }
 
 fn entries<T: Real>(
+    assembly: Assembly,
     momenta: &[[T; 4]],
-    ranks: (usize, RangeInclusive<usize>),
     coefficients: &[Entry<T>],
-    partials: &mut [Vec<Entry<T>>; 2],
+    steps: &mut Vec<Entry<T>>,
     out: &mut [Entry<T>],
 ) {
-    fast!(T, assemble::<T, Entry<T>>(momenta, ranks, coefficients, partials, out));
+    let mut scratch = assembly.scratch(steps, Entry::ZERO);
+    fast!(T, assembly.run::<T, Entry<T>>((momenta, None), coefficients, &mut scratch, out));
 }

@@ -8,6 +8,9 @@ use crate::lazy::Lazy;
 /// The highest rank of tensor components.
 pub(crate) const MAX_RANK: usize = 20;
 
+/// The sign of each component in a Minkowski product.
+pub(super) const METRIC: [f64; 4] = [1.0, -1.0, -1.0, -1.0];
+
 /// The number of components of all ranks up to `rank`.
 #[inline(always)]
 pub(crate) fn component_count(rank: usize) -> usize {
@@ -43,39 +46,28 @@ pub(super) const fn from_index(mu: usize, rank: usize) -> usize {
 pub(super) struct Component {
     /// The highest index. The strings of the next rank are these, with an index from it on appended.
     pub last: u8,
-    /// For each `μ`, the place in its rank of the string with two more of it.
-    pub two_more: [u16; 4],
-    /// `g_μμ (c_μ + 1)(c_μ + 2)`.
-    pub ways: [f64; 4],
+    /// For each `μ`, the place in its rank of the string with one more of it, and `2(c_μ + 1)`.
+    pub one_more: [u16; 4],
+    pub twice_count: [f64; 4],
+    /// `g_μμ c_μ` for the lowest index.
+    pub metric: f64,
 }
 
-pub(super) struct Neighbours {
-    /// The components of one rank, in order.
-    pub strings: Vec<Component>,
-    /// For each `μ`, the steps of a Taylor shift of all ranks up to this one: a component, and the one
-    /// with an index `μ` less that is added to it.
-    pub shift: [Vec<[u16; 2]>; 4],
-}
-
+/// The components of one rank, in order.
 #[inline(always)]
-pub(super) fn neighbours(rank: usize) -> &'static Neighbours {
-    static RANKS: [Lazy<Neighbours>; MAX_RANK + 1] = [const { Lazy::new() }; MAX_RANK + 1];
+pub(super) fn strings(rank: usize) -> &'static [Component] {
+    static RANKS: [Lazy<Vec<Component>>; MAX_RANK + 1] = [const { Lazy::new() }; MAX_RANK + 1];
     RANKS[rank].get(|| {
-        let changed = |c: [usize; 4], mu: usize, by: isize| {
-            from_fn(|nu| c[nu].wrapping_add_signed(by * isize::from(nu == mu)))
+        let component = |c: [usize; 4]| {
+            let lowest = c.iter().position(|&count| count > 0).unwrap_or(0);
+            Component {
+                last: c.iter().rposition(|&count| count > 0).unwrap_or(0) as u8,
+                one_more: from_fn(|mu| place(from_fn(|nu| c[nu] + usize::from(nu == mu))) as u16),
+                twice_count: c.map(|count| 2.0 * (count + 1) as f64),
+                metric: METRIC[lowest] * c[lowest] as f64,
+            }
         };
-        let component = |c: [usize; 4]| Component {
-            last: c.iter().rposition(|&count| count > 0).unwrap_or(0) as u8,
-            two_more: from_fn(|mu| place(changed(c, mu, 2)) as u16),
-            ways: from_fn(|mu| ((c[mu] + 1) * (c[mu] + 2)) as f64 * if mu == 0 { 1.0 } else { -1.0 }),
-        };
-        let overall = |c: [usize; 4]| (components(c.iter().sum()).start + place(c)) as u16;
-        let shift = from_fn(|mu| {
-            let passes = (1..=rank)
-                .flat_map(|pass| (pass..=rank).rev().flat_map(counts).filter(move |c| c[mu] >= pass));
-            passes.map(|c| [overall(c), overall(changed(c, mu, -1))]).collect()
-        });
-        Neighbours { strings: counts(rank).map(component).collect(), shift }
+        counts(rank).map(component).collect()
     })
 }
 

@@ -58,6 +58,7 @@ unsafe extern "C" fn loopcore_collier_integral(
                 array_mut("error", error, errors)?,
             )
         };
+        fetch(values);
         let Thread { parameters, evaluator, reals, places } = thread;
         let call = reals.call(layout, momenta, invariants, masses2)?;
         let (record, near_miss) = evaluator.evaluate(&call)?;
@@ -100,6 +101,19 @@ unsafe extern "C" fn loopcore_collier_integral(
             Fault { message, ..fault }
         })
     });
+}
+
+/// Asks the processor for the start of a result, which is then on its way during the evaluation.
+#[inline(always)]
+fn fetch(values: &[Complex64]) {
+    #[cfg(target_arch = "x86_64")]
+    for value in values.iter().step_by(4).take(20) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: every x86-64 processor has the instruction, and it is a hint that reads nothing.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(value).cast()) }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = values;
 }
 
 #[inline(always)]

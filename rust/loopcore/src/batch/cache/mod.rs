@@ -12,12 +12,12 @@ use std::slice::from_mut;
 
 use num_complex::Complex64;
 
-use super::chunk::goal;
+use super::chunk::sole_goal;
 use super::{Batch, near_miss};
 use crate::api::{Buffers, Error, Layout, Options, Summary};
-use crate::evaluate::Method;
 use crate::kinematics::Momentum;
 use crate::memory;
+use crate::output::Target;
 use crate::schedule::Evaluator;
 use routine::Routine;
 use survey::{Sequence, Survey};
@@ -113,10 +113,9 @@ impl Cache {
         &mut self,
         batch: &Batch,
         options: &Options,
-        mut out: Buffers,
+        out: Buffers,
     ) -> Result<Summary, Error> {
-        let goal = goal(&options.settings)
-            .filter(|_| options.settings.method == Method::Auto && options.powers.is_empty());
+        let goal = sole_goal(&options.settings).filter(|_| options.powers.is_empty());
         let (Some(goal), Some(call), Some((_, kind))) = (goal, batch.as_call(), &mut self.present) else {
             return batch.evaluate_into(options, out);
         };
@@ -124,6 +123,7 @@ impl Cache {
         options.check(1, || Ok(()))?;
         Error::check_masses(None, call.masses2)?;
         let (sequence, evaluator, surprises) = (&mut self.sequence, &mut self.evaluator, &mut self.surprises);
+        let mut out = Target::new(out, true);
         let outcome = memory::recover(|| {
             if !sequence.note(&call) {
                 return false;
@@ -146,7 +146,7 @@ impl Cache {
                     ..Summary::default()
                 })
             }
-            Ok(false) => batch.evaluate_into(options, out),
+            Ok(false) => batch.evaluate_into(options, out.buffers),
             Err(cause) => {
                 *self = Self::new();
                 Err(cause.into())

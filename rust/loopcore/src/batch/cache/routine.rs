@@ -6,8 +6,9 @@ use num_complex::Complex64;
 
 use super::Call;
 use super::survey::{Partition, Survey};
-use crate::api::{Buffers, Layout, Options, Quantity};
+use crate::api::{Layout, Options, Quantity};
 use crate::kinematics::{Agreement, LoopMomenta, MAX_POINTS, Span, Unit, largest_component};
+use crate::output::Target;
 use crate::schedule::{Builder, Evaluator, Event, Goal, Numbers, Schedule, SlotIntegral, Wave};
 
 /// A call that is expected.
@@ -161,7 +162,7 @@ impl Routine {
         call: &Call,
         (options, goal): (&Options, Goal),
         evaluator: &mut Evaluator,
-        out: &mut [Buffers],
+        out: &mut [Target],
     ) -> Option<bool> {
         let (index, small_masses2) =
             (std::mem::replace(&mut self.next, usize::MAX), options.settings.small_masses2);
@@ -199,7 +200,7 @@ impl Routine {
         let is_written = mu2.is_finite()
             && evaluator.deliver(&self.schedules[schedule as usize], root, (call.momenta, mu2), goal, out);
         if is_written && excess > 1.0 {
-            out[0].error.iter_mut().for_each(|error| *error *= excess);
+            out[0].buffers.error.iter_mut().for_each(|error| *error *= excess);
         }
         Some(is_written)
     }

@@ -11,9 +11,12 @@ fn operations_agree_with_the_next_precision() {
             let cancelling = a * random.real(0.0) * T::from_f64(0.5f64.powi(i as i32 % T::BITS as i32)) - a;
             let b = if i % 2 == 0 { random.real(decades) } else { cancelling };
             let (x, y, factor) = (a.to_next(), b.to_next(), random.uniform());
+            // Three words promise the sum only relative to its terms.
+            let share =
+                |sum: T::Next| if T::BITS == Td::BITS { (sum / (x.abs() + y.abs())).size() } else { 1.0 };
             let errors = [
-                ulps(a + b, x + y),
-                ulps(a - b, x - y),
+                ulps(a + b, x + y) * share(x + y),
+                ulps(a - b, x - y) * share(x - y),
                 ulps(a * b, x * y),
                 ulps(a / b, x / y) / 2.0,
                 ulps(a.abs().sqrt(), x.abs().sqrt()),
@@ -26,7 +29,7 @@ fn operations_agree_with_the_next_precision() {
             assert_eq!(T::from_next(x), a);
         }
     }
-    for_each!(check: f64, Dd, Wide<4>);
+    for_each!(check: f64, Dd, Td, Wide<4>);
 }
 
 #[test]
@@ -46,7 +49,7 @@ fn dot_products_err_relative_to_their_terms() {
             }
         }
     }
-    for_each!(check: f64, Dd, Wide<4>);
+    for_each!(check: f64, Dd, Td, Wide<4>);
 }
 
 #[test]
@@ -64,6 +67,18 @@ fn sums_and_products_of_doubles_are_exact() {
         assert_eq!((x + y).to_next(), x.to_next() + y.to_next());
         assert_eq!((x.to_next() * y.to_next() / y.to_next()), x.to_next());
         assert_eq!((x.to_next() * x.to_next()).sqrt(), x.abs().to_next());
+    }
+}
+
+#[test]
+fn sums_of_three_doubles_are_exact_in_three_words() {
+    let mut random = Random(5);
+    for i in 0..5000 {
+        let [a, b, c] = [(); 3].map(|()| random.real::<f64>(20.0));
+        let [a, b, c] = [a, b, [c, -a, -b, -(a + b)][i % 4]].map(Td::from_f64);
+        let exact = a.to_next() + b.to_next() + c.to_next();
+        assert_eq!(a.sum3(b, c).to_next(), exact);
+        assert!((a.sum3(b, c).to_f64() - exact.to_f64()).abs() <= f64::EPSILON * exact.size());
     }
 }
 
@@ -124,7 +139,7 @@ fn nan_propagates() {
         assert!(!nan.is_zero() && !nan.is_negative() && !(-T::ZERO).is_negative());
         assert!(T::ZERO.sqrt().is_zero() && -T::ZERO == T::ZERO);
     }
-    for_each!(check: f64, Dd, Wide<4>, Widest);
+    for_each!(check: f64, Dd, Td, Wide<4>, Widest);
 }
 
 #[test]
@@ -135,5 +150,5 @@ fn tiny_imaginary_parts_survive() {
             assert!((value.to_f64() / 1e-60 - expected).abs() < 1e-15);
         }
     }
-    for_each!(check: f64, Dd, Wide<4>, Widest);
+    for_each!(check: f64, Dd, Td, Wide<4>, Widest);
 }

@@ -1,5 +1,5 @@
 use super::*;
-use crate::number::{Dilog, DilogSum, Kernel, Lanes, Mask, fast, vectorised};
+use crate::number::{Dilog, DilogSum, Kernel, Lanes, Mask, Register, fast, vectorised};
 
 fn sum_of<T: Real>(terms: &[Dilog<T>]) -> (Cx<T>, f64) {
     let mut sum = DilogSum::new();
@@ -79,7 +79,7 @@ fn logarithms_agree_with_the_next_precision() {
             assert!(ulps(value.im, exact.im) <= 4.0, "{z:?}: {}", ulps(value.im, exact.im));
         }
     }
-    for_each!(check: f64, Dd, Wide<4>);
+    for_each!(check: f64, Dd, Td, Wide<4>);
 }
 
 #[test]
@@ -107,7 +107,7 @@ fn logarithms_keep_their_conventions() {
             assert!(right || (T::NATIVE && i32::abs(power) > 150 && value.size().is_nan()), "{x}");
         }
     }
-    for_each!(check: f64, Dd, Wide<4>);
+    for_each!(check: f64, Dd, Td, Wide<4>);
 }
 
 #[test]
@@ -140,7 +140,7 @@ fn dilogarithms_are_as_accurate_as_they_claim() {
         ratios.sort_by(f64::total_cmp);
         assert!(ratios[ratios.len() * 9 / 10] > 0.01);
     }
-    for_each!(check: f64, Dd, Wide<4>);
+    for_each!(check: f64, Dd, Td, Wide<4>);
 }
 
 #[test]
@@ -187,7 +187,7 @@ fn dilogarithms_obey_their_identities() {
             assert!(duplication.size() < 100.0 * T::EPS && euler.size() < 100.0 * T::EPS, "{x:?}");
         }
     }
-    for_each!(check: f64, Dd, Wide<4>, Widest);
+    for_each!(check: f64, Dd, Td, Wide<4>, Widest);
 }
 
 #[test]
@@ -210,7 +210,7 @@ fn dilogarithms_at_special_points() {
             assert!((dilog(complex::<T>(t, 1e-60), 0.0).im.to_f64() / 1e-60 / slope - 1.0).abs() < 1e-14);
         }
     }
-    for_each!(check: f64, Dd, Wide<4>, Widest);
+    for_each!(check: f64, Dd, Td, Wide<4>, Widest);
 }
 
 #[test]
@@ -220,7 +220,7 @@ fn every_lane_has_the_bits_that_it_has_alone() {
     impl<T: Real> Kernel for Check<T> {
         type Output = ();
 
-        fn run<L: Lanes>(self) {
+        fn run<L: Register>(self) {
             for points in self.0.windows(2 * L::COUNT).step_by(3) {
                 let weighted = |i: usize| Dilog { weight: i as f64 - 7.0, ..term(points[i], 0.0) };
                 let terms = Vec::from_iter((0..2 * L::COUNT).map(weighted));
@@ -244,6 +244,7 @@ fn every_lane_has_the_bits_that_it_has_alone() {
 
     vectorised(Check(points::<f64>(40)));
     vectorised(Check(points::<Dd>(40)));
+    vectorised(Check(points::<Td>(40)));
 }
 
 /// A sum with its error rather than the square of it.

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod functions;
 
+use super::triple_double::Td;
 use super::{Cx, Dd, Number, Real, Wide};
 
 type Widest = Wide<16>;

@@ -1,0 +1,183 @@
+//! The numbers of some rows of a batch, one row in each lane.
+
+use super::lockstep::Loops;
+use super::queue::Job;
+use super::records::Record;
+use crate::api::RowBlock;
+use crate::kinematics::{Gram, Scales, Span, Unit, divisor_error, pair};
+use crate::number::{Cx, MAX_LANES, Mask, Number, Register};
+use crate::scalar::edge_between;
+
+/// The row of each lane.
+pub(super) type LaneRows = [usize; MAX_LANES];
+
+/// Spare lanes repeat the last job.
+#[inline(always)]
+pub(super) fn lane_rows<L: Register>(jobs: &[Job]) -> LaneRows {
+    let mut rows = [0; MAX_LANES];
+    if jobs.len() == L::COUNT {
+        (0..L::COUNT).for_each(|lane| rows[lane] = jobs[lane].event());
+    } else {
+        (0..L::COUNT).for_each(|lane| rows[lane] = jobs[lane.min(jobs.len() - 1)].event());
+    }
+    rows
+}
+
+/// `μ²` of some rows.
+#[inline(always)]
+pub(super) fn scales<L: Register>(loops: &Loops, lanes: &LaneRows) -> L {
+    match loops.mu2.shared() {
+        Some(mu2) => L::of(mu2[0]),
+        None => L::each(|lane| loops.mu2.row(lanes[lane])[0]),
+    }
+}
+
+/// Some rows in lanes. Beyond the width of a row, the numbers are arbitrary.
+#[inline(always)]
+fn columns<L: Register, T: Copy + Default, const K: usize>(
+    rows: RowBlock<T>,
+    lanes: &LaneRows,
+    numbers: impl Fn([T; K]) -> [f64; MAX_LANES],
+) -> [L; MAX_LANES] {
+    if L::COUNT > 1 && rows.shared().is_none() {
+        return Record::gather::<L, _>(
+            #[inline(always)]
+            |lane| Record(numbers(rows.window(lanes[lane]))),
+        );
+    }
+    let (row, mut items) = (rows.row(lanes[0]), [T::default(); K]);
+    for k in 0..K {
+        items[k] = row[k.min(row.len() - 1)];
+    }
+    let [a, b, c, d, e, f, g, h] = numbers(items);
+    [L::of(a), L::of(b), L::of(c), L::of(d), L::of(e), L::of(f), L::of(g), L::of(h)]
+}
+
+/// The numbers of a vector of rows.
+pub(super) struct RowVector<L> {
+    pub masses: [Cx<L>; 4],
+    pub invariants: [L; 6],
+}
+
+impl<L: Register> RowVector<L> {
+    #[inline(always)]
+    pub fn new<const N: usize, const E: usize>(loops: &Loops, lanes: &LaneRows) -> Self {
+        let masses = columns::<L, _, 4>(
+            loops.masses2,
+            lanes,
+            #[inline(always)]
+            |[a, b, c, d]| [a.re, a.im, b.re, b.im, c.re, c.im, d.re, d.im],
+        );
+        let invariants = columns::<L, _, 8>(loops.invariants, lanes, std::convert::identity);
+        let mut input = Self { masses: [Cx::ZERO; 4], invariants: [L::ZEROS; 6] };
+        for i in 0..N {
+            input.masses[i] = Cx::new(masses[2 * i], masses[2 * i + 1]);
+        }
+        for k in 0..E {
+            input.invariants[k] = invariants[k];
+        }
+        input
+    }
+
+    /// The low bits of the mantissa are equal for the points that the formulas treat alike.
+    #[inline(always)]
+    pub fn kind<const N: usize, const E: usize>(&self) -> L {
+        let marked = {
+            #[inline(always)]
+            |sum: L, condition: L::Mask, bit: usize| condition.select(sum + f64::from(1 << bit), sum)
+        };
+        let (mut kind, mut massless) = (L::of((1u64 << 52) as f64), L::ZEROS);
+        let mut is_massless = [Mask::splat(false); N];
+        for i in 0..N {
+            is_massless[i] = self.masses[i].size().is_zero();
+            kind = marked(kind, is_massless[i], i);
+            massless = marked(massless, is_massless[i], 0);
+        }
+        // Only a box with at most one massless line looks for null edges.
+        let looks = massless.is_below(2.0);
+        for k in 0..E {
+            let (i, j) = pair(N, k);
+            let (a, b, p) = (self.masses[i], self.masses[j], self.invariants[k]);
+            let (twice_y, has_massless_end) = (a.re + b.re - p, is_massless[i] | is_massless[j]);
+            let mut is_special = has_massless_end & twice_y.is_zero();
+            if N == 4 && looks.any() {
+                let is_null =
+                    twice_y.is_positive() & !(twice_y * twice_y).below(a.re * b.re * 4.0) & !p.is_zero();
+                is_special = is_special | (looks & !has_massless_end & is_null);
+            }
+            kind = marked(kind, is_special & a.im.equals(-b.im), N + 2 * k);
+            kind = marked(kind, p.is_zero(), N + 2 * k + 1);
+        }
+        kind
+    }
+
+    /// The kind of each point. Given the most that errors may grow by, also a bit for each point where they
+    /// would grow more, and for each whose Gram determinant is lost in its roundings.
+    #[inline(always)]
+    pub fn survey<const D: usize, const N: usize, const E: usize>(
+        mut self,
+        rank: usize,
+        most_growth: Option<f64>,
+    ) -> ([f64; MAX_LANES], [u32; 2]) {
+        let kinds = self.kind::<N, E>().to_array();
+        let Some(most_growth) = most_growth else { return (kinds, [0; 2]) };
+        self.reduce::<N, E>(0.0);
+        let gram = Gram::<L, D>::new(LaneLoop::<L, N>(&self));
+        let [mut total, further] = gram.growth();
+        for _ in 1..rank {
+            total = total * further;
+        }
+        let is_lost = !divisor_error::<L>(gram.det.error / gram.det.modulus()).is_bounded();
+        (kinds, [(!total.is_below(most_growth)).bits(), is_lost.bits()])
+    }
+
+    /// Changes to the points' own units. Also returns their span, and says which are suspects.
+    #[inline(always)]
+    pub fn reduce<const N: usize, const E: usize>(&mut self, closeness: f64) -> (Unit<L>, Span<L>, L::Mask) {
+        let (Self { masses, invariants }, mut span) = (self, Span::<L>::default());
+        for mass in &masses[..N] {
+            span.add(mass.re);
+            span.add(mass.im);
+        }
+        for &p in &invariants[..E] {
+            span.add(p);
+        }
+        // Where this overflows, the span is not native.
+        let (unit, mut least_gap) = (span.unit(), L::of(f64::INFINITY));
+        let factor = unit.inverse * unit.inverse;
+        for k in 0..E {
+            let (i, j) = pair(N, k);
+            if N > 2 {
+                let gap = (masses[i].re + masses[j].re - invariants[k]).magnitude();
+                least_gap = gap.just_below().smaller(least_gap);
+            }
+            invariants[k] = invariants[k] * factor;
+        }
+        for mass in &mut masses[..N] {
+            *mass = mass.by(factor);
+        }
+        let is_suspect = least_gap.below(span.most * closeness);
+        (unit, span, is_suspect)
+    }
+}
+
+/// The numbers of a vector of rows, as those of a loop with `N` propagators.
+#[derive(Clone, Copy)]
+struct LaneLoop<'a, L, const N: usize>(&'a RowVector<L>);
+
+impl<L: Register, const N: usize> Scales<L> for LaneLoop<'_, L, N> {
+    #[inline(always)]
+    fn points(&self) -> usize {
+        N
+    }
+
+    #[inline(always)]
+    fn mass2(&self, i: usize) -> Cx<L> {
+        self.0.masses[i]
+    }
+
+    #[inline(always)]
+    fn invariant(&self, i: usize, j: usize) -> L {
+        self.0.invariants[edge_between(N, i, j)]
+    }
+}
