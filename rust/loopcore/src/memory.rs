@@ -1,10 +1,7 @@
 //! Heap and stack for the numerics: running short of either must not end the caller's process.
 
-use std::cell::Cell;
 use std::collections::TryReserveError;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-
-use crate::number::prefetch;
 
 /// A workspace could not grow.
 #[derive(Debug)]
@@ -66,76 +63,6 @@ pub(crate) fn with_stack<R>(bytes: usize, work: impl FnOnce() -> R) -> R {
         work()
     }
     stacker::maybe_grow(bytes, 2 * DEEP, || in_own_frame(work))
-}
-
-/// Asks the processor for some memory at once.
-#[inline(always)]
-pub(crate) fn fetch<T>(items: &[T]) {
-    if !items.is_empty() {
-        prefetch(items.as_ptr().addr()..items.as_ptr_range().end.addr());
-    }
-}
-
-/// Memory that will be needed soon. The processor stalls if it is asked for much at once, so the
-/// formulas fetch a little between their steps.
-pub(crate) struct Lookahead {
-    /// The first address of each piece, and its end.
-    pieces: [Cell<(usize, usize)>; Self::CAPACITY],
-    /// How many pieces have been added, and how many fetched.
-    added: Cell<usize>,
-    fetched: Cell<usize>,
-}
-
-impl Lookahead {
-    /// The four parts of a result in each lane. Further pieces replace the oldest.
-    const CAPACITY: usize = 32;
-    /// About as many cache lines as a core can wait for at a time.
-    const STEP: usize = 12 * 64;
-
-    pub const fn new() -> Self {
-        Self { pieces: [const { Cell::new((0, 0)) }; _], added: Cell::new(0), fetched: Cell::new(0) }
-    }
-
-    #[inline(always)]
-    pub fn add<T>(&self, items: &[T]) {
-        let range = items.as_ptr_range();
-        self.pieces[self.added.get() % Self::CAPACITY].set((range.start.addr(), range.end.addr()));
-        self.added.set(self.added.get().wrapping_add(1));
-    }
-
-    /// Fetches a little.
-    #[inline(always)]
-    pub fn step(&self) {
-        if self.fetched != self.added {
-            self.fetch(Self::STEP);
-        }
-    }
-
-    /// Fetches the rest.
-    #[inline(always)]
-    pub fn finish(&self) {
-        if self.fetched != self.added {
-            self.fetch(usize::MAX);
-        }
-    }
-
-    #[inline(never)]
-    fn fetch(&self, mut bytes: usize) {
-        while self.fetched != self.added {
-            let piece = &self.pieces[self.fetched.get() % Self::CAPACITY];
-            let (start, end) = piece.get();
-            if end - start > bytes.saturating_add(Self::STEP / 2) {
-                piece.set((start + bytes, end));
-                return prefetch(start..start + bytes);
-            }
-            prefetch(start..end);
-            self.fetched.set(self.fetched.get().wrapping_add(1));
-            match bytes.checked_sub(end - start + 64) {
-                Some(left) => bytes = left,
-                None => return,
-            }
-        }
-    }
 }
 
 #[cfg(test)]

@@ -6,13 +6,15 @@ use num_complex::Complex64;
 
 use super::chunk::sole_goal;
 use super::integral::in_lockstep;
-use super::workspace::Workspace;
+use super::workspace::{Worker, Workspace};
 use super::{Batch, near_miss};
 use crate::api::{
     Buffers, Error, Expansion, Layout, NearMiss, Options, Origin, Quantity, Results, RowBlock, Rows, raised,
 };
+use crate::evaluate::{Method, Precision};
+use crate::memory;
 use crate::output::Target;
-use crate::schedule::{Evaluator, Loops};
+use crate::schedule::{Evaluator, Loops, lone_scalar};
 
 /// A scalar integral at one point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,30 +57,30 @@ pub fn scalar(invariants: &[f64], masses2: &[Complex64], options: &Options) -> R
     let out = Buffers { finite, uv, ir1, ir2, error: from_mut(&mut error), origin: from_mut(&mut origin) };
     let mut out = Target::new(out, true);
     let (mut is_done, mut is_suspect) = (false, near_miss::can_occur(&layout));
-    if let Some(goal) = sole_goal(settings).filter(|_| in_lockstep(&layout, options)) {
-        Workspace::with(|Workspace { engine, scratch, .. }| {
-            let (invariants, masses2) = (RowBlock::same(invariants), RowBlock::same(masses2));
-            let (mu2, closeness) =
-                (options.scales().block(0..1, 1, &mut scratch.mu2), near_miss::closeness(&layout, options));
-            let loops = Loops {
-                layout: &layout,
-                count: 1,
-                invariants,
-                masses2,
-                mu2,
-                closeness,
-                powers: raised(options.powers),
-            };
-            engine.evaluator.get_or_insert_with(Evaluator::new).lockstep(
-                &loops,
-                goal,
-                &mut out,
-                &mut engine.remarks,
-            );
-            (is_done, is_suspect) =
-                (engine.remarks.left().next().is_none(), !engine.remarks.suspects.is_empty());
-            Ok(())
-        })?;
+    if let (Some(goal), Some(mu2), true) =
+        (sole_goal(settings), options.scales().as_slice(), in_lockstep(&layout, options))
+    {
+        let (invariants, masses2, mu2) =
+            (RowBlock::same(invariants), RowBlock::same(masses2), RowBlock::same(mu2));
+        let (closeness, powers) = (near_miss::closeness(&layout, options), raised(options.powers));
+        let loops = Loops { layout: &layout, count: 1, invariants, masses2, mu2, closeness, powers };
+        if n > 2 && powers.is_empty() {
+            let lone = || lone_scalar(&loops, goal, &mut out.buffers.output());
+            match memory::recover(|| memory::with_stack(memory::SHALLOW, lone))? {
+                Some(is_close) => {
+                    (is_done, is_suspect) = (true, is_close);
+                    out.buffers.origin[0] =
+                        Origin { method: Method::ClosedForm, precision: Precision::Double };
+                }
+                None => out.buffers.output().clear_poles(),
+            }
+        } else {
+            Workspace::with(|Workspace { engine: Worker { evaluator, remarks, .. }, .. }| {
+                evaluator.get_or_insert_with(Evaluator::new).lockstep(&loops, goal, &mut out, remarks);
+                (is_done, is_suspect) = (remarks.left().next().is_none(), !remarks.suspects.is_empty());
+                Ok(())
+            })?;
+        }
     }
     if !is_done {
         Batch::coefficients(1, n, Rows::Same(invariants), Rows::Same(masses2), 0)?

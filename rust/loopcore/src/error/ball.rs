@@ -35,13 +35,13 @@ impl<T: Number> Ball<T> {
 
     #[inline(always)]
     pub fn rounded(value: Cx<T>) -> Self {
-        Self { value, error: value.size() * ROUNDING }
+        Self { value, error: value.larger_part() * ROUNDING }
     }
 
     /// The result of an operation whose operands contribute `inherited`.
     #[inline(always)]
     pub fn after(value: Cx<T>, inherited: T::Lanes) -> Self {
-        Self { value, error: value.size().fma(Lanes::of(ROUNDING), inherited) }
+        Self { value, error: value.larger_part().fma(Lanes::of(ROUNDING), inherited) }
     }
 
     #[inline(always)]
@@ -72,7 +72,7 @@ impl<T: Number> Ball<T> {
     /// The relative error; zero for zero, which callers treat apart.
     #[inline(always)]
     pub fn relative_error(self) -> T::Lanes {
-        self.value.is_zero().select(Lanes::ZEROS, T::rough_ratio(self.error, self.value.size()))
+        self.value.is_zero().select(Lanes::ZEROS, T::rough_ratio(self.error, self.value.larger_part()))
     }
 
     #[inline(always)]
@@ -96,8 +96,8 @@ impl<T: Number> Ball<T> {
     pub fn recip(self) -> Self {
         inline_up_to!(64, T, {
             let value = self.value.recip();
-            let relative_error = divisor_error::<T>(T::rough_ratio(self.error, self.value.size()));
-            Self { value, error: value.size() * (relative_error + 2.0 * ROUNDING) }
+            let relative_error = divisor_error::<T>(T::rough_ratio(self.error, self.value.larger_part()));
+            Self { value, error: value.larger_part() * (relative_error + 2.0 * ROUNDING) }
         })
     }
 
@@ -105,7 +105,7 @@ impl<T: Number> Ball<T> {
     pub fn sqrt(self) -> Self {
         inline_up_to!(64, T, {
             let value = self.value.sqrt();
-            Self::after(value, value.size() * (self.error / self.value.size()) * 0.5)
+            Self::after(value, value.larger_part() * (self.error / self.value.larger_part()) * 0.5)
         })
     }
 
@@ -138,7 +138,8 @@ impl<T: Number> From<&Logged<T>> for Ball<T> {
         // The part of `relative_error` that is not the logarithm's.
         Self {
             value: x.value,
-            error: x.value.size() * (x.relative_error - x.ln.size() * 0.25).larger(Lanes::ZEROS),
+            error: x.value.larger_part()
+                * (x.relative_error - x.ln.larger_part() * 0.25).larger(Lanes::ZEROS),
         }
     }
 }
@@ -173,7 +174,7 @@ impl<T: Number> Mul for Ball<T> {
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
         inline_up_to!(64, T, {
-            let (a, b) = (self.value.size(), other.value.size());
+            let (a, b) = (self.value.larger_part(), other.value.larger_part());
             let error = a.fma(other.error, b * a.fma(Lanes::of(ROUNDING), self.error));
             Self { value: self.value * other.value, error }
         })

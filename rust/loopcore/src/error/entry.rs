@@ -162,6 +162,13 @@ impl<T: Number> Entry<T> {
         Self { samples: stretch(self.samples, Lanes::of(x)), value: self.value.by(Lanes::of(x)) }
     }
 
+    /// `self` plus such a product.
+    #[inline(always)]
+    pub fn plus_times(self, x: f64, other: &Self) -> Self {
+        let Self { samples, value } = self.plus_multiple(T::from_f64(x), other);
+        Self { samples, value: value.normalised() }
+    }
+
     #[inline(always)]
     pub fn scale(self, x: T) -> Self {
         Self { samples: stretch(self.samples, x.to_f64()), value: self.value.scale(x) }
@@ -242,7 +249,7 @@ impl<T: Number> Sum<T> {
 
     #[inline(always)]
     pub fn of(entry: &Entry<T>) -> Self {
-        Self { samples: entry.samples, value: entry.value, terms: entry.value.size() }
+        Self { samples: entry.samples, value: entry.value, terms: entry.value.larger_part() }
     }
 
     /// Adds a term without counting its rounding, for sums whose terms have larger errors anyway.
@@ -255,7 +262,7 @@ impl<T: Number> Sum<T> {
     #[inline(always)]
     pub fn add_real(&mut self, factor: &Rounded<T>, entry: &Entry<T>) {
         self.add_plain(factor.value, entry);
-        self.terms = entry.value.size().fma(factor.error, self.terms);
+        self.terms = entry.value.larger_part().fma(factor.error, self.terms);
     }
 
     /// Adds the sum, times a factor, to an entry.
@@ -269,7 +276,7 @@ impl<T: Number> Sum<T> {
     #[inline(always)]
     pub fn add_entry(&mut self, entry: &Entry<T>) {
         let Entry { samples, value } = Entry { samples: self.samples, value: self.value } + *entry;
-        *self = Self { samples, value, terms: self.terms + entry.value.size() };
+        *self = Self { samples, value, terms: self.terms + entry.value.larger_part() };
     }
 
     /// Adds a multiple by a small integer.

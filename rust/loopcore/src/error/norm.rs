@@ -6,7 +6,7 @@ use crate::number::{Cx, Lanes, Mask, Number};
 
 /// The reported error over the size of the samples, which are rarely all this much too small.
 /// Set so that the true error is below the reported one at about 999 points in 1000.
-const SAFETY: f64 = 2.0;
+const SAFETY: f64 = 2.4;
 
 /// Finds the largest value and the largest error in a block. Both keep a NaN.
 #[derive(Clone, Copy)]

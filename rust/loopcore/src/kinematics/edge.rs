@@ -22,13 +22,13 @@ impl<T: Number> Logged<T> {
     /// From a number with its relative error and its freshly rounded logarithm.
     #[inline(always)]
     pub fn new(value: Cx<T>, ln: Cx<T>, relative_error: T::Lanes) -> Self {
-        Self { value, ln, relative_error: relative_error + ln.size() * 0.25 }
+        Self { value, ln, relative_error: relative_error + ln.larger_part() * 0.25 }
     }
 
     /// From a number without error and its freshly rounded logarithm.
     #[inline(always)]
     pub fn exact(value: Cx<T>, ln: Cx<T>) -> Self {
-        Self { value, ln, relative_error: ln.size() * 0.25 }
+        Self { value, ln, relative_error: ln.larger_part() * 0.25 }
     }
 
     #[inline(always)]

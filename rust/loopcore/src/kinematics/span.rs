@@ -32,7 +32,7 @@ impl Span {
             span.add(mass.re);
             widths.add(mass.im);
         }
-        Self { least: span.least.smaller(widths.least), most: span.most.worse(widths.most) }
+        span.joined(widths)
     }
 }
 
@@ -41,6 +41,12 @@ impl<L: Lanes> Span<L> {
     pub fn add(&mut self, x: L) {
         self.least = x.magnitude().just_below().smaller(self.least);
         self.most = x.magnitude().worse(self.most);
+    }
+
+    /// That of the numbers of both. Several short chains of [`Self::add`] are quicker than a long one.
+    #[inline(always)]
+    pub fn joined(self, other: Self) -> Self {
+        Self { least: self.least.smaller(other.least), most: self.most.worse(other.most) }
     }
 
     #[inline(always)]

@@ -90,6 +90,15 @@ impl<T: Number> Cx<T> {
         inline_up_to!(128, T, self.re.size() + self.im.size())
     }
 
+    /// `max(|re|, |im|)`: the size that its rounding errors scale with. It may hide a NaN.
+    #[inline(always)]
+    pub fn larger_part(self) -> T::Lanes {
+        match T::NATIVE {
+            true => self.re.to_f64().larger_modulus(self.im.to_f64()),
+            false => inline_up_to!(128, T, self.re.size().larger(self.im.size())),
+        }
+    }
+
     #[inline(always)]
     pub fn conj(self) -> Self {
         Self::new(self.re, -self.im)

@@ -125,7 +125,7 @@ fn dilog<T: Number>(&Dilog { t, z, weight, relative_error }: &Dilog<T>, ln: Cx<T
     // formula does not use it.
     let value = rest.plus(series.flipped(!near)).by(rough.size().fma(none, weight.flipped(reflected)));
 
-    let distance = t.re.plus(-T::ONE).lead().magnitude().larger(rough.im.magnitude());
+    let distance = t.re.plus(-T::ONE).lead().larger_modulus(rough.im);
     let pole = size(factor) * rough.size().smaller(Lanes::of(SQRT_2)) * distance.rough_inverse();
     let outside = reflected.select(size(z), none);
     // The logarithm has been rounded more often than the other pieces, so it counts twice.

@@ -119,19 +119,29 @@ pub(crate) fn vectorised<K: Kernel>(kernel: K) -> K::Output {
     }
 }
 
-/// Asks the processor to bring the memory at some addresses into its second-level cache.
+/// Runs a kernel on vectors of four lanes, if the processor has wider ones. It does more operations
+/// at a time on these.
 #[inline(always)]
-pub(crate) fn prefetch(addresses: std::ops::Range<usize>) {
+pub(crate) fn half_vectorised<K: Kernel>(kernel: K) -> Option<K::Output> {
+    // SAFETY: the width is 8 only if the processor has AVX2 too.
     #[cfg(target_arch = "x86_64")]
+    return (width() == 8).then(|| unsafe { vector::avx2::run(kernel) });
+    #[cfg(not(target_arch = "x86_64"))]
     {
+        drop(kernel);
+        None
+    }
+}
+
+/// Asks the processor to bring some cache lines into its second-level cache.
+#[inline(always)]
+pub(crate) fn prefetch(address: usize, lines: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..lines {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        let mut address = addresses.start & !63;
-        while address < addresses.end {
-            // SAFETY: every x86-64 processor has the instruction, and it is a hint that reads nothing.
-            unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address)) }
-            address += 64;
-        }
+        // SAFETY: every x86-64 processor has the instruction, and it is a hint that reads nothing.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address + 64 * line)) }
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = addresses;
+    let _ = (address, lines);
 }

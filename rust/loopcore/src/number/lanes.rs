@@ -158,6 +158,12 @@ pub(crate) trait Lanes:
         self.exponent() + (self.and((1 << 52) - 1).or(1f64.to_bits()) - 1.0)
     }
 
+    /// The larger modulus, or either number's if one is NaN.
+    #[inline(always)]
+    fn larger_modulus(self, other: Self) -> Self {
+        self.magnitude().larger(other.magnitude())
+    }
+
     /// The double before a modulus, and NaN for zero, which [`Self::smaller`] then passes over.
     #[inline(always)]
     fn just_below(self) -> Self {

@@ -107,6 +107,11 @@ pub(crate) trait Number:
         Self::splat(Self::One::PI.unwrap_or_else(|| Self::One::tables().pi))
     }
 
+    #[inline(always)]
+    fn ln2() -> Self {
+        Self::splat(Self::One::tables().ln2)
+    }
+
     /// `π²/6`.
     #[inline(always)]
     fn zeta2() -> Self {

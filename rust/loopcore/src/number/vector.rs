@@ -33,7 +33,7 @@ macro_rules! with_constant {
 }
 
 macro_rules! instruction_set {
-    ($module:ident: $token:ty, $doubles:ident, $mask:ident, $count:literal, $detect:ident, $($feature:tt)*) => {
+    ($module:ident: $token:ty, $doubles:ident, $mask:ident, $count:literal, $detect:ident, [$($feature:tt)*], {$($own:tt)*}) => {
         pub(super) mod $module {
             use super::*;
 
@@ -195,6 +195,7 @@ macro_rules! instruction_set {
                     minus_bits(self, other: Self) -> Self = Self::from_bits(self.bits() - other.bits());
                     shift_down(self) -> Self = Self::from_bits(self.bits() >> 52);
                     shift_up(self) -> Self = Self::from_bits(self.bits() << 52);
+                    $($own)*
                 }
             }
         }
@@ -203,15 +204,22 @@ macro_rules! instruction_set {
 
 #[cfg(target_arch = "x86_64")]
 instruction_set!(avx2: fearless_simd::Avx2, f64x4, mask64x4, 4, is_x86_feature_detected,
-    "avx2" "bmi1" "bmi2" "cmpxchg16b" "f16c" "fma" "fxsr" "lzcnt" "movbe" "popcnt" "xsave");
+    ["avx2" "bmi1" "bmi2" "cmpxchg16b" "f16c" "fma" "fxsr" "lzcnt" "movbe" "popcnt" "xsave"], {});
 
 #[cfg(target_arch = "x86_64")]
 instruction_set!(avx512: fearless_simd::Avx512, f64x8, mask64x8, 8, is_x86_feature_detected,
-    "adx" "aes" "avx512bitalg" "avx512bw" "avx512cd" "avx512dq" "avx512f" "avx512ifma" "avx512vbmi"
+    ["adx" "aes" "avx512bitalg" "avx512bw" "avx512cd" "avx512dq" "avx512f" "avx512ifma" "avx512vbmi"
     "avx512vbmi2" "avx512vl" "avx512vnni" "avx512vpopcntdq" "bmi1" "bmi2" "cmpxchg16b" "fma" "fxsr" "gfni"
     "lzcnt" "movbe" "pclmulqdq" "popcnt" "rdrand" "rdseed" "sha" "vaes" "vpclmulqdq" "xsave" "xsavec"
-    "xsaveopt" "xsaves");
+    "xsaveopt" "xsaves"], {
+    // One instruction where the others take three.
+    larger_modulus(self, other: Self) -> Self = {
+        // SAFETY: as for `TOKEN`.
+        let larger = unsafe { std::arch::x86_64::_mm512_range_pd::<0b1011>(self.0.into(), other.0.into()) };
+        Self(larger.simd_into(TOKEN))
+    };
+});
 
 // Two registers make one vector, so that one works while the other waits.
 #[cfg(target_arch = "aarch64")]
-instruction_set!(neon: fearless_simd::Neon, f64x4, mask64x4, 4, is_aarch64_feature_detected, "neon");
+instruction_set!(neon: fearless_simd::Neon, f64x4, mask64x4, 4, is_aarch64_feature_detected, ["neon"], {});

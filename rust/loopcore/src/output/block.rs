@@ -82,12 +82,14 @@ pub(crate) fn write_block<T: Number>(
     let first = exponent.larger(least).smaller(most);
     let second = (exponent - first).larger(least).smaller(most);
     let factors = [first.power_of_two(), second.power_of_two()];
+    let is_extreme = !second.is_zero().all();
+    let last_factor = factors[usize::from(is_extreme)];
     let mut put = {
         #[inline(always)]
         |part: Part, i: usize, value: Cx<T>| {
             // Adding zero gives a zero one sign, whatever the other lanes have made the formulas do.
-            let Cx { re, im } = value.to_f64().by(factors[0]);
-            out.put(part, i, Cx::new(re.fma(factors[1], none), im.fma(factors[1], none)));
+            let Cx { re, im } = if is_extreme { value.to_f64().by(factors[0]) } else { value.to_f64() };
+            out.put(part, i, Cx::new(re.fma(last_factor, none), im.fma(last_factor, none)));
         }
     };
     let mut norm = BlockNorm::default();

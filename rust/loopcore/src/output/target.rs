@@ -1,11 +1,8 @@
 //! The buffers of some consecutive points, whose poles may still have to be zeroed.
 
-use std::ops::Range;
-
 use num_complex::Complex64;
 
 use crate::api::{Buffers, Layout};
-use crate::memory::Lookahead;
 
 /// Poles that have not come zeroed stay untouched until a point needs them. From then on each row is
 /// zeroed just before it is written, so that its memory is fetched once.
@@ -61,16 +58,17 @@ impl<'a> Target<'a> {
         [is_stale(0, uv), is_stale(1, ir1), is_stale(2, ir2)]
     }
 
-    /// Notes the memory of a row that will be written soon.
+    /// The buffers that a row will probably be written to. The others are empty.
     #[inline(always)]
-    pub fn expect(&self, entries: Range<usize>, lookahead: &Lookahead) {
-        let Buffers { finite, uv, ir1, ir2, .. } = &self.buffers;
-        let [has_uv, has_ir1, has_ir2] = self.is_used;
-        for (part, is_likely) in [(finite, true), (uv, has_uv), (ir1, has_ir1), (ir2, has_ir2)] {
-            if is_likely {
-                lookahead.add(part.get(entries.clone()).unwrap_or_default());
-            }
-        }
+    pub fn likely_parts(&self) -> [&[Complex64]; 4] {
+        let (Buffers { finite, uv, ir1, ir2, .. }, [has_uv, has_ir1, has_ir2]) =
+            (&self.buffers, self.is_used);
+        [
+            finite,
+            if has_uv { uv } else { &[] },
+            if has_ir1 { ir1 } else { &[] },
+            if has_ir2 { ir2 } else { &[] },
+        ]
     }
 
     /// The buffers of one point, with all its poles. Unless it `is_written`, they are zero.

@@ -15,17 +15,13 @@ pub(crate) struct Scale<T: Number> {
     mu2: T::Lanes,
     /// A power of four keeps the argument of the logarithm within the range of its kernel.
     own: Unit<T::Lanes>,
-    /// `ln μ²` in that unit, and `ln 4`.
-    logs: [Cx<T>; 2],
+    /// `ln μ²` in that unit.
+    ln: [Cx<T>; 1],
 }
 
 impl<T: Number> Scale<T> {
     pub fn new() -> Self {
-        Self {
-            mu2: Lanes::ZEROS,
-            own: Unit { exponent: Lanes::ZEROS, inverse: Lanes::ONES },
-            logs: [Cx::ZERO; 2],
-        }
+        Self { mu2: Lanes::ZEROS, own: Unit { exponent: Lanes::ZEROS, inverse: Lanes::ONES }, ln: [Cx::ZERO] }
     }
 
     /// `ln μ²` in the units of an event.
@@ -33,11 +29,16 @@ impl<T: Number> Scale<T> {
     pub fn logarithm(&mut self, mu2: T::Lanes, unit: &Unit<T::Lanes>) -> Rounded<T> {
         if !mu2.equals(self.mu2).all() {
             (self.mu2, self.own) = (mu2, Unit::near(mu2));
-            self.logs = [Cx::real(T::widen(self.own.reduced(mu2))), Cx::real(T::from_f64(4.0))];
-            T::ln_each(&mut self.logs);
+            self.ln = [Cx::real(T::widen(self.own.reduced(mu2)))];
+            // A power of four, such as the default, is its own unit.
+            if self.own.reduced(mu2).equals(Lanes::ONES).all() {
+                self.ln = [Cx::ZERO]
+            } else {
+                T::ln_each(&mut self.ln)
+            }
         }
-        let value = self.logs[1].re.by(self.own.exponent - unit.exponent) + self.logs[0].re;
-        Rounded { value, error: value.size() + self.logs[0].size() + 1.0 }
+        let value = T::ln2().by((self.own.exponent - unit.exponent) * 2.0) + self.ln[0].re;
+        Rounded { value, error: value.size() + self.ln[0].size() + 1.0 }
     }
 }
 

@@ -82,7 +82,7 @@ pub(super) fn add_pole_moments<T: Number>(
                     a,
                     Mask::splat(true),
                     value,
-                    alpha.relative_error + beta.relative_error + value.size() * 0.5,
+                    alpha.relative_error + beta.relative_error + value.larger_part() * 0.5,
                 );
                 value = Cx::real(T::reciprocal(a + 1)) + alpha.is_zero().select(Cx::ZERO, value);
             }
@@ -103,7 +103,7 @@ pub(super) fn add_pole_moments<T: Number>(
                 add(a, is_near, value, error);
                 let step = T::reciprocal(a + 1);
                 value = root.mul_add(value, Cx::real(step));
-                error = error.fma(distance, (step.to_f64() + value.size()) * 0.5);
+                error = error.fma(distance, (step.to_f64() + value.larger_part()) * 0.5);
             }
         }
         if is_near.all() {
@@ -133,11 +133,14 @@ pub(super) fn add_pole_moments<T: Number>(
         let mut value = -(inverse * inverse.mul_add(series[1], series[0]));
         let limit = Lanes::of(1e9);
         let mut error = error
-            + value.size() * distance.smaller(limit) * (distance - 1.0).smaller(limit).rough_inverse() * 0.5;
+            + value.larger_part()
+                * distance.smaller(limit)
+                * (distance - 1.0).smaller(limit).rough_inverse()
+                * 0.5;
         for a in (0..top + 1).rev() {
             add(a, !is_near, value, error);
             value = inverse * Cx::new(value.re - T::reciprocal(a.max(1)), value.im);
-            error += value.size() * 0.3;
+            error += value.larger_part() * 0.3;
         }
     })
 }
@@ -244,7 +247,7 @@ pub(super) fn store_moments<T: Number>(moments: &[Ball<T>], rank: usize, step: &
     for a in 0..rank + 1 {
         let (i, sum) = (place(0, a), &moments[a + 1]);
         let pole = Ball::rounded(Cx::real(alternating::<T>(a)));
-        let finite = Ball::after(sum.value.scale(pole.value.re), sum.error * pole.value.size());
+        let finite = Ball::after(sum.value.scale(pole.value.re), sum.error * pole.value.re.size());
         step.part(0)[i] = Entry::from_ball(finite, table.start(0) + i);
         step.uv[i] = Entry::from_ball(pole, table.uv_salt() + i);
         if table.poles() > 0 {
@@ -262,6 +265,7 @@ pub(super) fn with_metric<T: Number>(bubble: Bubble<T>, f: Rounded<Cx<T>>, rank:
         return;
     }
     let mass = Rounded::of(bubble.masses[0].value.times(2.0));
+    let is_real = (mass.value.is_real() & f.value.is_real()).all();
     let mut tadpole = Tadpole::new(bubble.masses[1]);
     for n in 0..rank / 2 {
         if n > 0 {
@@ -274,14 +278,14 @@ pub(super) fn with_metric<T: Number>(bubble: Bubble<T>, f: Rounded<Cx<T>>, rank:
             let (above, target) = (place(n, a + 1), place(n + 1, a));
             let factor = T::reciprocal(2 * (3 + 2 * n + a));
             let mut sum = Sum::of(&tadpole_uv);
-            sum.add(&mass, &step.uv[i]);
-            sum.add(&f, &step.uv[above]);
+            sum.add_maybe_real(&mass, is_real, &step.uv[i]);
+            sum.add_maybe_real(&f, is_real, &step.uv[above]);
             step.uv[target] = sum.scaled(factor, table.uv_salt() + target);
             let mut sum = Sum::of(&tadpole_finite);
             sum.add_times(4.0, &step.uv[target]);
             let finite = step.part(0);
-            sum.add(&mass, &finite[i]);
-            sum.add(&f, &finite[above]);
+            sum.add_maybe_real(&mass, is_real, &finite[i]);
+            sum.add_maybe_real(&f, is_real, &finite[above]);
             finite[target] = sum.scaled(factor, table.start(0) + target);
             (tadpole_uv, tadpole_finite) = (-tadpole_uv, -tadpole_finite);
         }

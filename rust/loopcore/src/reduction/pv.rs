@@ -5,13 +5,15 @@ use super::uv;
 use crate::error::{Entry, Laurent, Sum};
 use crate::fault::planted;
 use crate::kinematics::{Gram, Products, Rounded, divisor_error};
-use crate::number::{Cx, Number, Real, fast};
+use crate::number::{Cx, Mask, Number, Real, fast};
 use crate::table::Step;
 
 /// `Z⁻¹` and `-Z⁻¹f`.
 pub(crate) struct Inverse<T: Number, const D: usize> {
     matrix: [[Rounded<T>; D]; D],
     border: [Rounded<Cx<T>>; D],
+    /// Whether all masses are, in every lane.
+    is_real: bool,
 }
 
 impl<T: Number, const D: usize> Inverse<T, D> {
@@ -28,7 +30,12 @@ impl<T: Number, const D: usize> Inverse<T, D> {
                     matrix[j][k] = matrix[j][k].scale(inverse);
                 }
             }
-            Self { matrix, border }
+            let is_real = gram.products.f.iter().fold(
+                gram.products.mass.value.is_real(),
+                #[inline(always)]
+                |all, f| all & f.value.is_real(),
+            );
+            Self { matrix, border, is_real: is_real.all() }
         })
     }
 
@@ -39,7 +46,7 @@ impl<T: Number, const D: usize> Inverse<T, D> {
         for k in 0..D {
             sum.add_real(&self.matrix[j][k], &r[k]);
         }
-        sum.add(&self.border[j], t);
+        sum.add_maybe_real(&self.border[j], self.is_real, t);
         sum.finish(salt)
     }
 }
@@ -78,7 +85,7 @@ pub(crate) fn reduce<T: Number, const D: usize>(
             t[0] = Entry::from_scalar(scalar, part, system.salt);
             for rank in 1..extent.top() + 1 {
                 for i in layout.with_metric(rank) {
-                    let entry = metric(products, &system, i, t);
+                    let entry = metric((products, inverse.is_real), &system, i, t);
                     t[i].set(entry, is_finite);
                 }
                 if rank > extent.full() {
@@ -101,7 +108,7 @@ pub(crate) fn reduce<T: Number, const D: usize>(
 /// `2 (4 - 2ε + r - D) T[n + 1; a] = T⁽⁰⁾[n; a] + 2m₀² T[n; a] + Σ f_k T[n; a + e_k]`.
 #[inline(always)]
 fn metric<T: Number, const D: usize>(
-    products: &Products<T, D>,
+    (products, is_real): (&Products<T, D>, bool),
     system: &System<T, D>,
     target: usize,
     t: &[Entry<T>],
@@ -109,9 +116,9 @@ fn metric<T: Number, const D: usize>(
     let i = system.indices[target].metric_down as usize;
     let index = &system.indices[i];
     let mut sum = Sum::of(&system.shifted_and_rational(i));
-    sum.add(&products.mass, &t[i]);
+    sum.add_maybe_real(&products.mass, is_real, &t[i]);
     for k in 0..D {
-        sum.add(&products.f[k], &t[index.up[k] as usize]);
+        sum.add_maybe_real(&products.f[k], is_real, &t[index.up[k] as usize]);
     }
     sum.scaled(T::reciprocal(2 * (planted!(Recursion, 5, 4) + index.rank as usize - D)), system.salt + target)
 }

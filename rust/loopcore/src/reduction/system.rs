@@ -88,7 +88,7 @@ impl<T: Number, const D: usize> System<'_, T, D> {
         let index = &self.indices[i];
         match index.a[k] {
             0 => self.subs[k][index.contracted[k] as usize] - self.shifted[i],
-            count => t[index.contracted[k] as usize].times(-2.0 * count as f64) - self.shifted[i],
+            count => (-self.shifted[i]).plus_times(-2.0 * count as f64, &t[index.contracted[k] as usize]),
         }
     }
 
@@ -106,7 +106,7 @@ impl<T: Number, const D: usize> System<'_, T, D> {
     pub fn shifted_and_rational(&self, i: usize) -> Entry<T> {
         let index = &self.indices[i];
         if self.is_finite && index.n as usize + 2 >= D {
-            self.shifted[i] + self.uv[index.metric_up as usize].times(4.0)
+            self.shifted[i].plus_times(4.0, &self.uv[index.metric_up as usize])
         } else {
             self.shifted[i]
         }

@@ -27,7 +27,7 @@ impl<T: Number> Bracket<'_, T> {
         self.series[0] += (term * ln).times(0.5);
         self.series[1] -= term;
         self.series[2].re = self.series[2].re + T::from_f64(weight);
-        self.sizes[0] += term.size() * size;
+        self.sizes[0] += term.larger_part() * size;
         self.sizes[1] += size * weight.abs();
         self.zeta2 -= weight;
     }
@@ -113,7 +113,7 @@ pub(super) fn massless<T: Number>([a, b, c, d, h]: [&Logged<T>; 5], fork: &Fork)
         };
         for (weight, x) in [(2.0, a), (2.0, b), (-2.0, c), (-2.0, d), (-2.0, h)] {
             if !fork.takes(x.is_zero()) {
-                sum.power(weight, x.ln, x.ln.size() + 1.0);
+                sum.power(weight, x.ln, x.ln.larger_part() + 1.0);
             }
         }
         let (channels, legs) = (a.value.re * b.value.re, c.value.re * d.value.re);
@@ -131,7 +131,11 @@ pub(super) fn massless<T: Number>([a, b, c, d, h]: [&Logged<T>; 5], fork: &Fork)
             } else if fork.takes(leg.is_zero()) {
                 sum.ratio(-2.0, h, other);
             } else {
-                sum.power(1.0, leg.ln + h.ln - other.ln, leg.ln.size() + h.ln.size() + other.ln.size() + 1.0);
+                sum.power(
+                    1.0,
+                    leg.ln + h.ln - other.ln,
+                    leg.ln.larger_part() + h.ln.larger_part() + other.ln.larger_part() + 1.0,
+                );
             }
         }
         let (dilogs, variance) = sum.dilogs.total();

@@ -175,7 +175,7 @@ impl<T: Number> Terms<T> {
     #[inline(always)]
     pub fn dilog(&mut self, weight: f64, t: Logged<T>) {
         // Beyond this the terms `t ln t` are below a rounding.
-        let (size, negligible) = (t.value.size(), T::EPS / 1024.0);
+        let (size, negligible) = (t.value.larger_part(), T::EPS / 1024.0);
         let (is_tiny, is_huge) = (size.is_below(negligible), (size * negligible).is_above(1.0));
         let is_elementary = is_tiny | is_huge | t.ln.is_zero();
         if is_elementary.any() {
@@ -205,8 +205,8 @@ impl<T: Number> Terms<T> {
         fast!(T, {
             let LogSum { constant, ref roots, at_zero, degree, .. } = *log_sum;
             let half = inverse.ln.times(0.5 * degree);
-            let slope = (constant.value - half - half).size() * inverse.relative_error;
-            let inherited = slope + (constant.error + half.size() * 0.5) * inverse.ln.size();
+            let slope = (constant.value - half - half).larger_part() * inverse.relative_error;
+            let inherited = slope + (constant.error + half.larger_part() * 0.5) * inverse.ln.larger_part();
             self.add(Ball::after((constant.value - half) * inverse.ln, inherited).times(weight));
             if at_zero != 0.0 {
                 self.add(Ball::zeta2(-weight * at_zero));

@@ -4,7 +4,7 @@ use super::STACK_BYTES;
 use super::columns::Columns;
 use super::events::{Event, EventStore, Loaded, Numbers};
 use super::lockstep::Loops;
-use super::machine::{Machine, Stage, machines};
+use super::machine::{Machines, Stage};
 use super::passes::{Passes, Remarks};
 use super::queue::{Job, Queue};
 use super::records::Records;
@@ -12,7 +12,7 @@ use super::results::Scribe;
 use super::store::{Flags, States, Store};
 use super::tasks::{Levels, MAX_TABLE_POINTS, Schedule, Task, TaskId, Wave};
 use crate::kinematics::{Momentum, Unit};
-use crate::memory::{self, Lookahead};
+use crate::memory;
 use crate::number::MAX_LANES;
 use crate::output::{MARGIN, Scale, Target};
 use crate::scalar::Pattern;
@@ -77,8 +77,7 @@ impl Jobs for &[Job] {
 /// A workspace for one thread. No result depends on what it held before, or on the other events.
 pub(crate) struct Evaluator {
     store: Store,
-    /// For vectors, and for a job that is alone.
-    machines: [Box<dyn Machine>; 2],
+    machines: Machines,
     queue: Queue,
     scribe: Scribe,
     scale: Scale<f64>,
@@ -94,7 +93,7 @@ impl Evaluator {
 
     pub fn new() -> Box<Self> {
         let (events, states, records) = (EventStore::default(), States::default(), Records::default());
-        let machines = machines();
+        let machines = Machines::new();
         Box::new(Self {
             store: Store {
                 events,
@@ -103,9 +102,8 @@ impl Evaluator {
                 edges: Vec::new(),
                 has_equal_edges: false,
                 columns: Columns::EMPTY,
-                lookahead: Lookahead::new(),
             },
-            queue: Queue::new(machines[0].width()),
+            queue: Queue::new(machines.widest().width()),
             machines,
             scribe: Scribe::new(),
             scale: Scale::new(),
@@ -287,7 +285,7 @@ impl Evaluator {
     #[inline(always)]
     fn write_one(&mut self, schedule: &Schedule, job: Job, goal: Goal, out: &mut [Target]) {
         let out = &mut out[schedule.roots[job.task() as usize].index];
-        let error = self.machines[0].write(&mut self.scribe, (&self.store, schedule), job, goal, out);
+        let error = self.machines.widest().write(&mut self.scribe, (&self.store, schedule), job, goal, out);
         if error > goal.error || error.is_nan() {
             self.misses.push((job, error));
         }
@@ -389,7 +387,7 @@ impl Evaluator {
     ) {
         let Self { store, machines, queue, .. } = self;
         let mut run = |store: &mut Store, jobs: &[Job]| {
-            machines[usize::from(jobs.len() == 1)].evaluate(stage, store, schedule, jobs)
+            machines.of(jobs.len(), stage.is_wide).evaluate(stage, store, schedule, jobs)
         };
         // In a plan, all events usually have the same kinds. Those of larger tables know no event at all.
         let is_common = store.has_equal_edges || (!stage.is_scalar && stage.points > 2);

@@ -4,6 +4,7 @@
 //! other lanes need, since that place is the salt of its errors.
 
 use super::builder::extent_below;
+use super::lookahead::fetch;
 use super::queue::Job;
 use super::records::{Double, Places, Records, Tier};
 use super::store::{Flags, Store};
@@ -15,6 +16,9 @@ use crate::reduction::bubble::{self, Bubble};
 use crate::reduction::{hexagon, pentagon, pv, uv};
 use crate::scalar::{self};
 use crate::table::{Extent, Table, TableLayout, Tables, relabel};
+
+/// So many of the records that a vector will be stored in are fetched with each entry that it reads.
+const RECORDS_PER_STEP: usize = 6;
 
 /// The jobs of one vector.
 pub(super) struct JobVector<'a> {
@@ -236,8 +240,8 @@ impl<'a> JobVector<'a> {
                 any_ir |= state.flags.has(Flags::SINGLE_POLE);
             }
             let len = usize::from(self.schedule.task(self.lanes[0].task()).len);
-            let lookahead = &self.store.lookahead;
-            lookahead.add(self.store.records.next((self.jobs.len() * len) << P::INDEX));
+            let mut ahead =
+                self.store.records.next((self.jobs.len() * len) << P::INDEX).chunks(RECORDS_PER_STEP);
             tables.clear();
             let mut sources = [Table::default(); MAX_TABLE_POINTS];
             let Some(below) = below else { return (sources, any_ir) };
@@ -259,15 +263,13 @@ impl<'a> JobVector<'a> {
                         |lane| usize::from(lists[lane][i]),
                     );
                     step.part(0)[i] = entry.rephased(backwards);
-                    if i % 2 == 0 {
-                        lookahead.step();
-                    }
+                    ahead.next().into_iter().for_each(fetch);
                     if any_ir {
                         step.part(1)[i].value = pole;
                     }
                 }
             }
-            lookahead.finish();
+            ahead.for_each(fetch);
             (sources, any_ir)
         })
     }

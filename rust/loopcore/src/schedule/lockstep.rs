@@ -8,15 +8,15 @@ use num_complex::Complex64;
 
 use super::Goal;
 use super::degenerate::{self, RecurrenceScratch};
+use super::lookahead::Lookahead;
 use super::passes::{Failures, Pass};
 use super::queue::{Job, Queue, Run};
 use super::row_vector::{RowVector, lane_rows, scales};
 use super::small_loop::{self, LoopScratch};
 use super::staged::Staged;
 use crate::api::{Layout, RowBlock};
-use crate::memory::Lookahead;
-use crate::number::{Fork, Mask, Register, ThreeWords, TwoWords, fast};
-use crate::output::{Frame, Target};
+use crate::number::{Fork, MAX_LANES, Mask, Register, ThreeWords, TwoWords, fast};
+use crate::output::{Frame, Output, Target, Writer};
 
 /// The coefficients of some points, by their rows.
 #[derive(Clone, Copy)]
@@ -49,6 +49,24 @@ impl Loops<'_> {
     pub fn points_at_once(layout: &Layout) -> usize {
         (400_000 / layout.entries()).min(8192)
     }
+}
+
+/// The first [`Pass`] for one scalar triangle or box, which needs no workspace. If that reaches the goal,
+/// it says whether the point is a suspect. Otherwise it may have written anything.
+#[inline(always)]
+pub(crate) fn lone_scalar(loops: &Loops, goal: Goal, out: &mut Output) -> Option<bool> {
+    fast!(f64, {
+        let (n, lanes, mut input) = (loops.layout.propagators(), [0; MAX_LANES], None);
+        let (unit, span, is_suspect) = match n {
+            3 => input.insert(RowVector::<f64>::new::<3, 3>(loops, &lanes)).reduce::<3, 3>(loops.closeness),
+            _ => input.insert(RowVector::new::<4, 6>(loops, &lanes)).reduce::<4, 6>(loops.closeness),
+        };
+        let (frame, RowVector { masses, invariants }) =
+            (Frame { mu2: scales::<f64>(loops, &lanes), unit }, input.as_ref()?);
+        let numbers = (&masses[..n], &invariants[..loops.layout.invariants()]);
+        let error = small_loop::scalar(numbers, &frame, &Fork::default(), &mut Writer::new(), out);
+        (span.is_native() && frame.mu2.is_finite() && error < goal.error).then_some(is_suspect)
+    })
 }
 
 /// The workspace for one width of vector.
@@ -112,14 +130,17 @@ impl<L: Register> Lockstep<L> {
         let Self { double, wide, wider, recurrences, staged, lookahead } = self;
         let (fork, layout) = (Fork::default(), loops.layout);
         fast!(L, {
+            let (lanes, entries) = (lane_rows::<L>(jobs), layout.entries());
             // The processor finds short rows by itself.
-            for job in jobs.iter().filter(|_| L::COUNT > 1 && layout.entries() > 4) {
-                out.expect(job.event() * layout.entries()..(job.event() + 1) * layout.entries(), lookahead);
+            if L::COUNT > 1 && entries > 4 {
+                lookahead.start(&out.buffers.finite[..entries]);
+                for part in out.likely_parts().into_iter().filter(|part| !part.is_empty()) {
+                    lanes[..L::COUNT].iter().for_each(|row| lookahead.add(&part[row * entries]));
+                }
+                lookahead.step();
             }
-            lookahead.step();
             staged.clear(layout, !pass.is_recurrence());
-            let (lanes, mut input);
-            lanes = lane_rows::<L>(jobs);
+            let mut input;
             let (unit, span, is_suspect) = match layout.propagators() {
                 2 => {
                     input = RowVector::<L>::new::<2, 1>(loops, &lanes);

@@ -9,7 +9,7 @@ use super::records::{Double, DoubleDouble};
 use super::results::Scribe;
 use super::store::Store;
 use super::tasks::Schedule;
-use crate::number::{Kernel, Register, TwoWords, vectorised};
+use crate::number::{Kernel, MAX_LANES, Register, TwoWords, half_vectorised, vectorised};
 use crate::output::Target;
 use crate::table::Tables;
 
@@ -54,19 +54,43 @@ struct On<L: Register> {
     lockstep: Lockstep<L>,
 }
 
-/// The machine for the widest vectors, and the one for single jobs.
-pub(super) fn machines() -> [Box<dyn Machine>; 2] {
-    struct New;
+/// The machines of each width that pays.
+pub(super) struct Machines {
+    widest: Box<dyn Machine>,
+    half: Option<Box<dyn Machine>>,
+    single: Box<dyn Machine>,
+}
 
-    impl Kernel for New {
-        type Output = Box<dyn Machine>;
+impl Machines {
+    pub fn new() -> Self {
+        struct New;
 
-        fn run<L: Register>(self) -> Box<dyn Machine> {
-            Box::new(On::<L> { double: Tables::new(), wide: Tables::new(), lockstep: Lockstep::new() })
+        impl Kernel for New {
+            type Output = Box<dyn Machine>;
+
+            fn run<L: Register>(self) -> Box<dyn Machine> {
+                Box::new(On::<L> { double: Tables::new(), wide: Tables::new(), lockstep: Lockstep::new() })
+            }
         }
+
+        Self { widest: vectorised(New), half: half_vectorised(New), single: New.run::<f64>() }
     }
 
-    [vectorised(New), New.run::<f64>()]
+    #[inline(always)]
+    pub fn widest(&self) -> &dyn Machine {
+        &*self.widest
+    }
+
+    /// The one for so many jobs. In double precision, half the width would gain less than its code costs
+    /// in the processor's caches.
+    #[inline(always)]
+    pub fn of(&mut self, jobs: usize, is_wide: bool) -> &mut dyn Machine {
+        match &mut self.half {
+            _ if jobs == 1 => &mut *self.single,
+            Some(half) if is_wide && 2 * jobs <= MAX_LANES => &mut **half,
+            _ => &mut *self.widest,
+        }
+    }
 }
 
 impl<L: Register> Machine for On<L> {

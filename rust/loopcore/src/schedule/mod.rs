@@ -13,6 +13,7 @@ mod evaluator;
 mod events;
 mod kernels;
 mod lockstep;
+mod lookahead;
 mod machine;
 mod many_points;
 mod passes;
@@ -29,7 +30,7 @@ mod tensors;
 pub(crate) use builder::{Builder, SlotIntegral};
 pub(crate) use evaluator::{Evaluator, Goal};
 pub(crate) use events::{Event, Numbers};
-pub(crate) use lockstep::Loops;
+pub(crate) use lockstep::{Loops, lone_scalar};
 pub(crate) use passes::Remarks;
 pub(crate) use tasks::{Schedule, Wave};
 

@@ -3,7 +3,7 @@
 
 use super::Goal;
 use super::lockstep::Loops;
-use super::machine::Machine;
+use super::machine::Machines;
 use super::queue::{Job, Queue};
 use crate::api::{Layout, Origin};
 use crate::evaluate::{Method, Precision};
@@ -118,8 +118,7 @@ impl Remarks {
 
 /// The passes over one batch.
 pub(super) struct Passes<'a> {
-    /// For vectors, and for a row that is alone.
-    pub machines: &'a mut [Box<dyn Machine>; 2],
+    pub machines: &'a mut Machines,
     pub queue: &'a mut Queue,
     pub loops: &'a Loops<'a>,
     pub goal: Goal,
@@ -155,9 +154,9 @@ impl Passes<'_> {
             memory::reserve(&mut failures.inaccurate, loops.count);
             memory::reserve(suspects, suspects.len() + waiting.len());
             let most_growth = pass.most_growth(loops.layout, goal);
-            let sort = machines[usize::from(waiting.len() == 1)].sorter();
+            let sort = machines.of(waiting.len(), false).sorter();
             let mut run = |jobs: &[Job]| {
-                let machine = &mut machines[usize::from(jobs.len() == 1)];
+                let machine = machines.of(jobs.len(), pass.precision() != Precision::Double);
                 machine.lockstep((loops, jobs), (goal, pass), out, (failures, suspects))
             };
             // One lane needs little stack, and no queue.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::Goal;
+use super::lookahead::fetch;
 use super::queue::Job;
 use super::records::{Record, RecordVector};
 use super::store::{Flags, Store};
@@ -15,7 +16,6 @@ use crate::error::BlockNorm;
 use crate::evaluate::{Method, Precision};
 use crate::kinematics::MAX_POINTS;
 use crate::lazy::Lazy;
-use crate::memory;
 use crate::number::{Fork, Lanes, MAX_LANES, Mask, Number, Register, fast};
 use crate::output::{Form, Output, OutputBlock, Target, block_error};
 use crate::reduction::double_pole;
@@ -54,9 +54,9 @@ impl Scribe {
     pub fn expect(store: &Store, schedule: &Schedule, job: Job, out: &mut [Target]) {
         let (root, row) = (&schedule.roots[job.task() as usize], store.events.list[job.event()].row);
         let BufferRow { parts, origin } = BufferRow::of(&mut out[root.index].buffers, row, root);
-        memory::fetch(parts.finite);
-        memory::fetch(parts.error);
-        memory::fetch(origin.map_or(&[][..], |origin| std::slice::from_ref(origin)));
+        fetch(parts.finite);
+        fetch(parts.error);
+        fetch(origin.map_or(&[][..], |origin| std::slice::from_ref(origin)));
     }
 
     /// Writes a root of an event to its row, and returns the largest error. One that misses the goal

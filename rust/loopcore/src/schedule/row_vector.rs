@@ -89,7 +89,7 @@ impl<L: Register> RowVector<L> {
         let (mut kind, mut massless) = (L::of((1u64 << 52) as f64), L::ZEROS);
         let mut is_massless = [Mask::splat(false); N];
         for i in 0..N {
-            is_massless[i] = self.masses[i].size().is_zero();
+            is_massless[i] = self.masses[i].is_zero();
             kind = marked(kind, is_massless[i], i);
             massless = marked(massless, is_massless[i], 0);
         }
@@ -135,13 +135,15 @@ impl<L: Register> RowVector<L> {
     #[inline(always)]
     pub fn reduce<const N: usize, const E: usize>(&mut self, closeness: f64) -> (Unit<L>, Span<L>, L::Mask) {
         let (Self { masses, invariants }, mut span) = (self, Span::<L>::default());
+        let [mut widths, mut legs] = [span; 2];
         for mass in &masses[..N] {
             span.add(mass.re);
-            span.add(mass.im);
+            widths.add(mass.im);
         }
         for &p in &invariants[..E] {
-            span.add(p);
+            legs.add(p);
         }
+        let span = span.joined(widths).joined(legs);
         // Where this overflows, the span is not native.
         let (unit, mut least_gap) = (span.unit(), L::of(f64::INFINITY));
         let factor = unit.inverse * unit.inverse;

@@ -1,8 +1,8 @@
 //! A bubble, triangle or box with all its sub-integrals, by Passarino-Veltman reduction.
 
+use super::lookahead::Lookahead;
 use super::row_vector::RowVector;
 use crate::kinematics::{Gram, Scales};
-use crate::memory::Lookahead;
 use crate::number::{Cx, Fork, Number, fast};
 use crate::output::{Form, Frame, Sink, Writer};
 use crate::reduction::bubble::{self, Bubble};
@@ -40,14 +40,10 @@ pub(super) fn evaluate<T: Number>(
             invariants[k] = T::widen(given.invariants[k]);
         }
         let (masses, invariants) = (&masses[..n], &invariants[..n * (n - 1) / 2]);
-        let mut corners = Corners::new();
         if rank == 0 && n > 2 {
-            let scalar = match massless_box(masses, invariants, fork) {
-                Some(scalar) => scalar,
-                None => corners.fill(masses, invariants).scalar(&[0, 1, 2, 3][..n], None, fork),
-            };
-            return writer.scalar(&scalar, n, frame, out);
+            return scalar((masses, invariants), frame, fork, writer, out);
         }
+        let mut corners = Corners::new();
         tables.clear();
         let mut reduction = Reduction {
             corners: corners.fill(masses, invariants),
@@ -79,6 +75,25 @@ pub(super) fn evaluate<T: Number>(
             out,
         )
     })
+}
+
+/// The same for a scalar triangle or box. It belongs inside a `fast!`.
+#[inline(always)]
+pub(super) fn scalar<T: Number>(
+    (masses, invariants): (&[Cx<T>], &[T]),
+    frame: &Frame<T::Lanes>,
+    fork: &Fork,
+    writer: &mut Writer<T>,
+    out: &mut impl Sink<T::Lanes>,
+) -> T::Lanes {
+    let n = masses.len();
+    match &massless_box(masses, invariants, fork) {
+        Some(scalar) => writer.scalar(scalar, n, frame, out),
+        None => {
+            let scalar = Corners::new().fill(masses, invariants).scalar(&[0, 1, 2, 3][..n], None, fork);
+            writer.scalar(&scalar, n, frame, out)
+        }
+    }
 }
 
 struct Reduction<'a, T: Number> {

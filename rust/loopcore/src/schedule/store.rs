@@ -5,7 +5,6 @@ use super::events::EventStore;
 use super::queue::Job;
 use super::records::Records;
 use super::tasks::Schedule;
-use crate::memory::Lookahead;
 use crate::scalar::EdgeKind;
 
 /// What an integral inherits from its sub-integrals.
@@ -100,7 +99,6 @@ pub(super) struct Store {
     pub has_equal_edges: bool,
     /// The input of the vector at hand.
     pub columns: Columns,
-    pub lookahead: Lookahead,
 }
 
 impl Store {

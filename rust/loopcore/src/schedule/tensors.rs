@@ -95,7 +95,12 @@ impl Tensor<'_> {
                 }
                 let start = if is_uv { self.schedule.task(piece.task).uv_start() } else { 0 };
                 let table = self.store.records.from(state.table[0] as usize + start);
-                assembly.run::<_, RecordVector<L>>((&momenta, Some(&base)), table, &mut scratch, out);
+                assembly.run::<_, RecordVector<L>>(
+                    (&momenta, (piece.lines[0] != 0).then_some(&base)),
+                    table,
+                    &mut scratch,
+                    out,
+                );
                 flags |= state.flags;
             }
             flags

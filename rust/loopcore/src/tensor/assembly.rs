@@ -94,7 +94,12 @@ impl Assembly {
                 ];
                 let is_last = done + 1 == self.rank;
                 let to = if is_last { &mut out[places.clone()] } else { &mut *new };
-                self.add_factor::<T, V>(vectors, done, from, to);
+                match vectors {
+                    (momenta, None) if V::IS_CHEAP => {
+                        self.add_factor::<T, V>((momenta, None), done, from, to)
+                    }
+                    _ => self.add_factor::<T, V>(vectors, done, from, to),
+                }
                 if !is_last {
                     copy::<T, V>(&new[..len], &mut out[places.clone()]);
                     if self.has_primed {
