@@ -16,7 +16,7 @@ use arrayvec::ArrayVec;
 
 use super::ln::{argument, ln_modulus, ln_modulus_of_ratio};
 use super::tables::Constants;
-use super::{Cx, Kernel, Lanes, Mask, MaskOf, Number, Real, Register, fast, vectorised};
+use super::{Cx, Kernel, Lanes, Mask, MaskOf, Number, Real, Register, fast, vectorised_for};
 
 /// The largest `|B'(u)| = |u/(eᵘ - 1)|` over the region where `u = -z₀`.
 const SERIES_SLOPE: f64 = 1.1;
@@ -228,5 +228,5 @@ fn side_by_side<T: Number>(terms: &[(Dilog<T>, MaskOf<T>)]) -> (Cx<T>, T::Lanes)
         }
     }
 
-    vectorised(DilogarithmLanes(terms))
+    vectorised_for(terms.len(), DilogarithmLanes(terms))
 }

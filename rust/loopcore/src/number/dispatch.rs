@@ -105,31 +105,24 @@ pub(crate) trait Kernel {
 /// Runs a kernel on the widest vectors that the processor has.
 #[inline(always)]
 pub(crate) fn vectorised<K: Kernel>(kernel: K) -> K::Output {
-    match width() {
-        // SAFETY: the width is 8 only if the processor has these instructions.
-        #[cfg(target_arch = "x86_64")]
-        8 => unsafe { vector::avx512::run(kernel) },
-        // SAFETY: likewise.
-        #[cfg(target_arch = "x86_64")]
-        4 => unsafe { vector::avx2::run(kernel) },
-        // SAFETY: likewise.
-        #[cfg(target_arch = "aarch64")]
-        4 => unsafe { vector::neon::run(kernel) },
-        _ => kernel.run::<f64>(),
-    }
+    vectorised_for(usize::MAX, kernel)
 }
 
-/// Runs a kernel on vectors of four lanes, if the processor has wider ones. It does more operations
-/// at a time on these.
+/// The same for a kernel that fills only `count` lanes. If narrower vectors hold these, it gets those:
+/// the processor does more operations at a time on them.
 #[inline(always)]
-pub(crate) fn half_vectorised<K: Kernel>(kernel: K) -> Option<K::Output> {
-    // SAFETY: the width is 8 only if the processor has AVX2 too.
-    #[cfg(target_arch = "x86_64")]
-    return (width() == 8).then(|| unsafe { vector::avx2::run(kernel) });
-    #[cfg(not(target_arch = "x86_64"))]
-    {
-        drop(kernel);
-        None
+pub(crate) fn vectorised_for<K: Kernel>(count: usize, kernel: K) -> K::Output {
+    match (width(), count) {
+        // SAFETY: the width is 8 only if the processor has these instructions.
+        #[cfg(target_arch = "x86_64")]
+        (8, 5..) => unsafe { vector::avx512::run(kernel) },
+        // SAFETY: likewise, and AVX-512 comes with AVX2.
+        #[cfg(target_arch = "x86_64")]
+        (4 | 8, _) => unsafe { vector::avx2::run(kernel) },
+        // SAFETY: likewise.
+        #[cfg(target_arch = "aarch64")]
+        (4, _) => unsafe { vector::neon::run(kernel) },
+        _ => kernel.run::<f64>(),
     }
 }
 

@@ -7,7 +7,7 @@
 use std::f64::consts::SQRT_2;
 
 use super::tables::{Constants, FIRST_NODE, GRID, economised_arc};
-use super::{Cx, Kernel, Lanes, Mask, MaskOf, Number, Real, Register, fast, vectorised};
+use super::{Cx, Kernel, Lanes, Mask, MaskOf, Number, Real, Register, fast, vectorised_for};
 
 const TAN_PI_8: f64 = SQRT_2 - 1.0;
 /// The largest `(m - 1)/(m + 1)`, at `m = √2`, is `tan²(π/8)`.
@@ -184,5 +184,5 @@ fn side_by_side<T: Number>(numbers: &mut [Cx<T>]) {
         }
     }
 
-    vectorised(LogarithmLanes(numbers));
+    vectorised_for(numbers.len(), LogarithmLanes(numbers));
 }

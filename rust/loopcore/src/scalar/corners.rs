@@ -6,7 +6,7 @@ use super::polygon::{ENDS, Polygon, SmallScales, edge_between};
 use super::{box_integral, triangle};
 use crate::error::Laurent;
 use crate::kinematics::{Edge, Logged};
-use crate::number::{Cx, Fork, Lanes, Mask, Number, fast};
+use crate::number::{Cx, Fork, Mask, Number, fast};
 
 pub(crate) struct Corners<T: Number> {
     masses: ArrayVec<Logged<T>, 4>,
@@ -83,8 +83,8 @@ impl<T: Number> Corners<T> {
     }
 }
 
-/// In every lane. One lane takes its logarithms side by side, and gains nothing from knowing.
+/// In every lane.
 #[inline(always)]
 fn are_equal<T: Number>(a: Cx<T>, b: Cx<T>) -> bool {
-    T::Lanes::COUNT > 1 && a.plus(-b).is_zero().all()
+    a.plus(-b).is_zero().all()
 }

@@ -9,7 +9,7 @@ use super::records::{Double, DoubleDouble};
 use super::results::Scribe;
 use super::store::Store;
 use super::tasks::Schedule;
-use crate::number::{Kernel, MAX_LANES, Register, TwoWords, half_vectorised, vectorised};
+use crate::number::{Kernel, MAX_LANES, Register, TwoWords, vectorised, vectorised_for};
 use crate::output::Target;
 use crate::table::Tables;
 
@@ -57,7 +57,7 @@ struct On<L: Register> {
 /// The machines of each width that pays.
 pub(super) struct Machines {
     widest: Box<dyn Machine>,
-    half: Option<Box<dyn Machine>>,
+    half: Box<dyn Machine>,
     single: Box<dyn Machine>,
 }
 
@@ -73,7 +73,7 @@ impl Machines {
             }
         }
 
-        Self { widest: vectorised(New), half: half_vectorised(New), single: New.run::<f64>() }
+        Self { widest: vectorised(New), half: vectorised_for(MAX_LANES / 2, New), single: New.run::<f64>() }
     }
 
     #[inline(always)]
@@ -85,9 +85,9 @@ impl Machines {
     /// in the processor's caches.
     #[inline(always)]
     pub fn of(&mut self, jobs: usize, is_wide: bool) -> &mut dyn Machine {
-        match &mut self.half {
-            _ if jobs == 1 => &mut *self.single,
-            Some(half) if is_wide && 2 * jobs <= MAX_LANES => &mut **half,
+        match jobs {
+            1 => &mut *self.single,
+            _ if is_wide && 2 * jobs <= MAX_LANES => &mut *self.half,
             _ => &mut *self.widest,
         }
     }

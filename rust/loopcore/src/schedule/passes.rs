@@ -57,9 +57,9 @@ impl Pass {
     /// if it pays to predict that.
     #[inline(always)]
     fn most_growth(self, layout: &Layout, goal: Goal) -> Option<f64> {
-        /// About a third of the rows with this part of the growth that the goal allows still reach it, and
-        /// a precision costs about a third of the next.
-        const PART: f64 = 0.3;
+        /// The growth is an upper estimate: rows with up to this multiple of what the goal allows reach it
+        /// often enough to pay for the try, since a precision costs about a third of the next.
+        const EXCESS: f64 = 3.0;
         let (eps, least) = match self {
             // At lower ranks too few rows fail.
             Self::Double => (f64::EPS, 6),
@@ -68,7 +68,7 @@ impl Pass {
             Self::Recurrence | Self::RecurrenceInDoubleDouble => return None,
         };
         (goal.may_widen && (layout.propagators() - 2) * layout.rank() >= least)
-            .then(|| PART * goal.error / eps)
+            .then(|| EXCESS * goal.error / eps)
     }
 
     /// The stack that its formulas take in the widest vectors.

@@ -26,8 +26,9 @@ pub(crate) fn max_rank(n: usize) -> usize {
 const CAPACITY: [usize; MAX_POINTS + 1] = [128, 128, 44, 26, 17, 10, 10, 8, 8, 6, 6];
 
 /// The number of coefficients of an `n`-point integral up to a rank.
+#[inline]
 pub(crate) fn entry_count(n: usize, rank: usize) -> usize {
-    (0..=rank / 2).map(|pairs| monomials(n, rank - 2 * pairs)).sum()
+    if rank == 0 { 1 } else { (0..=rank / 2).map(|pairs| monomials(n, rank - 2 * pairs)).sum() }
 }
 
 /// The number of monomials of one degree.
