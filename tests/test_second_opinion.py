@@ -51,3 +51,15 @@ def test_coefficients_that_are_not_unique_are_the_same_in_both_systems(kind):
 def test_the_order_of_the_methods_is_the_papers():
     cases = first_scan(0.5), Case([1, 4, 9 + 1e-6], [3, 7, 5 - 1j], 3), second_scan(1e-8)
     assert [run(case, method="checked").method for case in cases] == ["pv", "seminumerical", "gram_cayley"]
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        # An entry of the linear form and the weights of two faces cancel to zero.
+        Case([0, 1, 2, -1, 2, 4], [1, 0, 0, 1], 0),
+        Case([0, -101142.475, 0.004356, -12166.692, -102673.171, -69543.686], [1e-20, 0, 1e-20, 1e-20], 0),
+    ],
+)
+def test_points_that_were_disputed(case):
+    assert verdict(case) == {"auto": "right", "checked": "right"}

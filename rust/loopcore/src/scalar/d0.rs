@@ -106,32 +106,35 @@ fn with_null_edge<T: Number>(lp: &Polygon<T>, i: usize, j: usize, ratio: &Logged
         let mut weights = [Ball::ZERO; 4];
         (weights[i], weights[j]) = (Ball::ONE, -rho);
         if (0..4).any(|k| k != i && k != j && is_zero[k]) {
-            return with_tiny_entries(lp, &weights, &form, is_zero);
+            // With two zeros on one face, roots of the denominator shrink along with them, and their
+            // logarithms are not dropped. So none is: the zeros become numbers far below a rounding.
+            let mut lightest = T::Lanes::ONES;
+            for k in 0..4 {
+                lightest = lp.mass(k).value.size().smaller(lightest);
+            }
+            let tiny = T::from_f64(T::EPS * 1e-4).by(lightest).by(lightest);
+            return with_tiny_entries(lp, &weights, &form, tiny, face::integral);
         }
         sum_of_faces(lp, &weights, &mut form, face::integral)
     })
 }
 
-/// With two zeros of `L` on one face, roots of the denominator shrink along with them, and their logarithms
-/// are not dropped. So none is: the zeros become tiny numbers. A run with larger ones shows what that does.
+/// With a hundredth of `tiny` for the zeros of the form. A run with all of it shows what that does.
 fn with_tiny_entries<T: Number>(
     lp: &Polygon<T>,
     weights: &[Ball<T>; 4],
     form: &[Ball<T>; 4],
-    is_zero: [bool; 4],
+    tiny: T,
+    face: Face<T>,
 ) -> Ball<T> {
     fast!(T, {
-        let (mut lightest, mut results) = (T::Lanes::ONES, [Ball::ZERO; 2]);
-        for k in 0..4 {
-            lightest = lp.mass(k).value.size().smaller(lightest);
-        }
-        // Where the effect is linear, even the second stays far below a rounding.
-        for (result, share) in results.iter_mut().zip([1e-6, 1e-4]) {
+        let mut results = [Ball::ZERO; 2];
+        for (result, share) in results.iter_mut().zip([0.01, 1.0]) {
             let mut form = *form;
-            for k in (0..4).filter(|&k| is_zero[k]) {
-                form[k] = Ball::exact(Cx::real(T::from_f64(T::EPS * share).by(lightest).by(lightest)));
+            for entry in &mut form {
+                *entry = entry.value.is_zero().select(Ball::exact(Cx::real(tiny.times(share))), *entry);
             }
-            *result = sum_of_faces(lp, weights, &mut form, face::integral);
+            *result = sum_of_faces(lp, weights, &mut form, face);
         }
         let [Ball { value, error }, other] = results;
         Ball { value, error: (value - other.value).size().fma(Lanes::of(1.0 / T::EPS), error) }
@@ -155,6 +158,10 @@ pub(super) fn general<T: Number, const LAST: usize>(lp: &Polygon<T>, face: Face<
         // A real w inside the simplex, scaled to be positive, has L(w) - i0.
         let side = Cx::ONE.flipped(weights[3].value.re.is_negative());
         form[4 - LAST..].fill((Ball::ONE + z).lowered(side));
+        if lp.takes(form[3].value.is_zero()) {
+            // It is zero only within its error, and next to a light mass that matters.
+            return with_tiny_entries(lp, &weights, &form, T::widen(form[3].error).times(T::EPS), face);
+        }
         sum_of_faces(lp, &weights, &mut form, face)
     })
 }
@@ -184,7 +191,7 @@ fn sum_of_faces<T: Number>(
         }
         let mut sum = Ball::ZERO;
         for i in 0..4 {
-            if !lp.takes(weights[i].value.is_zero()) {
+            if !lp.takes(weights[i].value.is_zero() & weights[i].error.is_zero()) {
                 let v = without(i);
                 sum = sum + weights[i] * face(lp, v, [&l[v[0]], &l[v[1]], &l[v[2]]]);
             }

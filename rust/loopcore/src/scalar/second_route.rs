@@ -20,8 +20,8 @@ const BEARABLE_LOSS: f64 = 1e3;
 /// With this relative error a formula still shows a wrong term or sheet in another.
 const TELLING: f64 = 1e-4;
 
-/// Where the second formula loses digits, and has a relative error above `enough`, it only checks the
-/// ordinary one, which then gets the propagators in the opposite order.
+/// The second formula, checked against the ordinary one with the propagators in the opposite order. The two
+/// change roles where the second loses digits and has a relative error above `enough`.
 pub(crate) fn second_scalar_integral<T: Real>(lp: Loop<T>, enough: f64) -> Laurent<T> {
     if !has_sound_sheets(lp) {
         return finite(Ball::unknown());
@@ -29,10 +29,6 @@ pub(crate) fn second_scalar_integral<T: Real>(lp: Loop<T>, enough: f64) -> Laure
     let (n, small, fork) = (lp.n(), SmallScales::of(lp), Fork::default());
     let polygon = Polygon::new(n, |i| lp.mass(i), |i, j| lp.edge(i, j), small.as_ref(), &fork);
     let second = if n == 3 { second_triangle(&polygon) } else { second_box(&polygon) };
-    if let Some(second) = second.filter(|second| relative_error(second) < BEARABLE_LOSS.max(enough / T::EPS))
-    {
-        return second;
-    }
     let ordinary = |is_reversed: bool| {
         let turns = is_reversed != lp.is_reversed();
         let line = |i: usize| if turns { n - 1 - i } else { i };
@@ -42,7 +38,14 @@ pub(crate) fn second_scalar_integral<T: Real>(lp: Loop<T>, enough: f64) -> Laure
         if n == 3 { triangle(&polygon, [0, 1, 2]) } else { box_integral(&polygon) }
     };
     let witness = second.filter(|second| relative_error(second) * T::EPS < TELLING);
-    confirmed(ordinary(true), witness.unwrap_or_else(|| ordinary(false)))
+    let (first, second) = (ordinary(true), witness.unwrap_or_else(|| ordinary(false)));
+    let (loss, least_loss) = (relative_error(&second), relative_error(&first));
+    let is_good = witness.is_some() && loss < BEARABLE_LOSS.max(enough / T::EPS);
+    if is_good || loss < least_loss || least_loss.is_nan() {
+        confirmed(second, &first)
+    } else {
+        confirmed(first, &second)
+    }
 }
 
 /// Both routes start from the logarithms of the edges, so these get a test of their own. Each factor of `F` runs
@@ -59,23 +62,18 @@ fn has_sound_sheets<T: Real>(lp: Loop<T>) -> bool {
     })
 }
 
-/// The more accurate of two results. If they contradict each other, their difference is its error.
-fn confirmed<T: Real>(first: Laurent<T>, second: Laurent<T>) -> Laurent<T> {
+/// If the witness contradicts a result, their difference is its error.
+fn confirmed<T: Real>(mut result: Laurent<T>, witness: &Laurent<T>) -> Laurent<T> {
     // Errors are estimates, and hardly ever too small by this factor.
     const SAFETY: f64 = 10.0;
-    fast!(T, {
-        let is_first_better =
-            relative_error(&first) < relative_error(&second) || relative_error(&second).is_nan();
-        let (mut better, worse) = if is_first_better { (first, second) } else { (second, first) };
-        let errors: f64 = better.iter().chain(&worse).map(|part| part.error).sum();
-        for k in 0..3 {
-            let difference = (better[k].value - worse[k].value).size() / T::EPS;
-            if difference > SAFETY * errors {
-                better[k].error = difference;
-            }
+    let errors: f64 = result.iter().chain(witness).map(|part| part.error).sum();
+    for (part, other) in result.iter_mut().zip(witness) {
+        let difference = (part.value - other.value).size() / T::EPS;
+        if difference > SAFETY * errors {
+            part.error = difference;
         }
-        better
-    })
+    }
+    result
 }
 
 fn second_triangle<T: Real>(lp: &Polygon<T>) -> Option<Laurent<T>> {
