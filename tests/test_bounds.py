@@ -10,6 +10,8 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc, for
 
 START = """
 import itertools, os, re, resource, signal, threading, warnings
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import loopcore as lc
 warnings.simplefilter("ignore")

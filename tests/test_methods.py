@@ -143,6 +143,8 @@ def test_gram_cayley_with_the_up_quark_mass_as_regulator():
         ([2, 0, 2], [2, 0, 0], 5),
         ([2, 2, 0], [0, 2, 0], 5),
         ([0, 2, 2], [0, 0, 2], 5),
+        # An expansion whose first correction vanishes by a symmetry.
+        ([-10001.54, 0, 0, 0, 0, 0], [0, 0, 8315.17839376 - 227.5313j, 8315.1917 - 227.53166j], 0),
         # Triangles on which an expansion can settle on the wrong solution.
         ([2, 4, -4, 1, 2, -2], [9, 4, 4, 4], 0),
         ([2, 0, -1, 0, 0, -2], [9, 4, 9, 4], 3),
@@ -164,3 +166,19 @@ def test_an_expansion_that_settles_on_another_solution_is_not_ok():
     assert_right(
         case, oracle.evaluate(case.invariants, case.masses2, case.rank, case.mu2), precision="double"
     )
+
+
+@pytest.mark.parametrize("options", [{"precision": "wide"}, {"method": "checked"}])
+def test_a_scalar_integral_that_is_only_a_double_pole(options):
+    case = Case([0, 0, 1], [1, 0, 0], 2, 1.0)
+    assert_right(case, oracle.evaluate(**vars(case)), **options)
+
+
+@pytest.mark.parametrize(
+    ("invariants", "masses2"), [([0, 8, 25, 1, 9, 0], [2, 1, 4, 4]), ([0, 5, 3, -4, 3, 4], [2, 4, 4, 1])]
+)
+def test_the_tiny_numbers_that_stand_for_zeros_on_a_null_edge_count_as_errors(invariants, masses2):
+    case = Case(invariants, masses2, 0, 1.0)
+    result = run(case, precision="double")
+    error = true_error(case, parts(result), parts(run(case, precision="wide", tolerance=1e-13)))
+    assert error <= 2 * result.error.max()

@@ -1,6 +1,7 @@
 """Raised powers of the propagators."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -245,3 +246,21 @@ def test_the_error_estimate_with_any_powers(kind):
         got, want = (run(case, powers=powers, precision=precision) for precision in ("double", "wide"))
         assert want.ok
         assert is_honest(true_error(case, parts(got), parts(want)), got.error.max()), (case, powers)
+
+
+def test_a_matrix_without_an_inverse_whose_null_vector_is_lost_in_roundings():
+    masses2, powers = [92565.14348027491, 0.011163908781751091, 0.011163692313299], [1, 1, 2]
+    want = by_mass_derivatives([0] * 3, masses2, 1, powers)
+    np.testing.assert_allclose(stacked(lc.coefficients([0] * 3, masses2, 1, powers=powers)), want, rtol=1e-8)
+
+
+def test_the_recurrence_does_not_take_over_the_loop_of_the_last_resort():
+    """Both use the widest engine, which counts its events. A new thread starts that count."""
+
+    def one_after_the_other():
+        with pytest.warns(lc.AccuracyWarning):
+            lc.C(3, 3, 3, 1, 1, 1, rank=0)
+        return lc.D(*[0] * 6, 1, 1 + 2**-50, 1 + 2**-49, 1 + 2**-48, rank=2, powers=(3, 3, 3, 3))["0"]
+
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(one_after_the_other).result() == pytest.approx(1 / 110, rel=1e-8)

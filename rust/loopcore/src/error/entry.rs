@@ -355,3 +355,17 @@ impl<T: Real> Divisor<T> {
         Self { inverse: self.inverse.scale(factor), ..*self }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_errors_in_tables_that_are_256_entries_apart_do_not_cancel() {
+        let entry = |salt| Entry::<f64>::from_ball(Ball { value: Cx::ONE, error: 1.0 }, salt);
+        for apart in (256..=4096).step_by(256) {
+            let left: f64 = (0..256).map(|i| (entry(i) - entry(i + apart)).absolute_error()).sum();
+            assert!(left > 256.0 * f64::EPS, "{apart}");
+        }
+    }
+}

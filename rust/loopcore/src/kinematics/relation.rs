@@ -353,7 +353,8 @@ impl<V: Number<Lanes = f64>> Elimination<V> {
                 left[j][k] = (0..n).map(|l| rows[j][l].error * self.columns[k][l].size()).sum();
             }
         }
-        let condition = divisor_error::<V>((0..n).map(|j| left[j][j]).sum());
+        // A pivot that is exactly zero leaves a row of zeros, which only the residuals show.
+        let condition = divisor_error::<V>((0..n).map(|j| left[j][j] + residuals[j][j] / V::EPS).sum());
         let mut relative_error = 1.0;
         if n > 5 {
             // Σ M⁻¹ is in proportion to the Gram determinant, which vanishes in four dimensions.

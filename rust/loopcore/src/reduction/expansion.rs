@@ -193,7 +193,7 @@ fn drive<T: Real, const D: usize>(goal: Iteration, step: &mut Step<T>, sweep: Sw
                     let (entry, place) = (step.part(part)[i], part * len + i);
                     // A correction that vanishes by a symmetry must not end the iteration. So it counts as a
                     // quarter of what the last one and the parameter suggest, at least.
-                    let expected = if order > 1 {
+                    let expected = if order > 0 {
                         corrections[place].value().size() * goal.parameter.min(1.0) * 0.25
                     } else {
                         0.0
