@@ -1,7 +1,7 @@
 """Runs method="both" on fresh hard points, and takes every disagreement to the mpmath oracle.
 
-disputed  `auto` is ok and `both` is not
-refused   `auto` is not ok either, mostly since the integral does not exist
+disputed  `both` is not ok, but `auto` or `checked` is
+refused   neither is ok, mostly since the integral does not exist
 
 The exit status is 1 if the oracle finds a result that is wrong and claims to be right.
 """

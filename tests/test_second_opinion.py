@@ -50,7 +50,8 @@ def test_coefficients_that_are_not_unique_are_the_same_in_both_systems(kind):
 
 def test_the_order_of_the_methods_is_the_papers():
     cases = first_scan(0.5), Case([1, 4, 9 + 1e-6], [3, 7, 5 - 1j], 3), second_scan(1e-8)
-    assert [run(case, method="checked").method for case in cases] == ["pv", "seminumerical", "gram_cayley"]
+    methods = [run(case, method="checked", tolerance=1e-6).method for case in cases]
+    assert methods == ["pv", "seminumerical", "gram_cayley"]
 
 
 @pytest.mark.parametrize(

@@ -63,11 +63,22 @@ class _Result:
     _precisions = _native.PRECISIONS
 
     def __init__(self, raw: Raw) -> None:
-        self._propagators, self._tolerance, self.finite, self._stored, self._unused, self.error, self._origin = raw
+        (
+            self._propagators,
+            self._tolerance,
+            self.finite,
+            self._stored,
+            self._unused,
+            self.error,
+            self._origin,
+        ) = raw
 
     @cached
     def _poles(self) -> Any:
-        return [np.zeros(pole.shape, pole.dtype) if self._unused >> k & 1 else pole for k, pole in enumerate(self._stored)]
+        return [
+            np.zeros(pole.shape, pole.dtype) if self._unused >> k & 1 else pole
+            for k, pole in enumerate(self._stored)
+        ]
 
     def _pole(self, k: int) -> Values:
         pole: Values = self._poles[k]

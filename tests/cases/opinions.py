@@ -26,7 +26,7 @@ def _ok(cases, **options):
 
 
 def compare(cases, **options):
-    """The cases that `auto` accepts and `both` does not, and those that not even `auto` accepts."""
+    """Of the cases that `both` does not accept: those that one of its systems does, and the others."""
     shapes, disputed, refused = defaultdict(list), [], []
     for case in cases:
         shapes[len(case.masses2), case.rank, case.small_masses2, case.momenta is None].append(case)
@@ -34,8 +34,10 @@ def compare(cases, **options):
         doubted = [
             case for case, ok in zip(group, _ok(group, method="both", **options), strict=True) if not ok
         ]
-        for case, ok in zip(doubted, _ok(doubted, **options) if doubted else (), strict=True):
-            (disputed if ok else refused).append(case)
+        if doubted:
+            accepted = _ok(doubted, **options) | _ok(doubted, method="checked", **options)
+            for case, ok in zip(doubted, accepted, strict=True):
+                (disputed if ok else refused).append(case)
     return disputed, refused
 
 

@@ -41,9 +41,11 @@ pub(super) fn seminumerical<T: Real, const D: usize>(
         let most = 0.5 * cx.work_left::<f64>() / cost::integrand(pairs);
         let top = match tolerance {
             None => quadrature.sketch(),
-            Some(tolerance) => {
-                quadrature.integrate(tolerance, if has_alternative { most.min(PATIENCE) } else { most })
-            }
+            Some(tolerance) => quadrature.integrate(
+                tolerance,
+                if has_alternative { most.min(PATIENCE) } else { most },
+                has_alternative,
+            ),
         };
         cx.spend::<f64>(std::mem::take(&mut quadrature.evaluations) as f64 * cost::integrand(pairs));
         top
@@ -67,6 +69,9 @@ pub(super) fn seminumerical<T: Real, const D: usize>(
             break;
         }
         top = integrate(Some(needed.max(finest)));
+        if top.error == f64::INFINITY {
+            break;
+        }
         solution = reduce(engine, problem, cayley, top);
     }
     // More digits do nothing for an error that is nine tenths the quadrature's.

@@ -18,6 +18,10 @@ use crate::rescue::cost;
 /// From this estimate on, not even the first digit is safe: it may be ten times too small.
 pub(super) const NO_DIGITS: f64 = 0.03;
 
+/// The system `checked` aims at this part of the tolerance. Its results come to lie right below their aim more
+/// often than those of `auto`, and in a million of them the true error reaches six times the estimate.
+const CAUTION: f64 = 0.2;
+
 /// The most memory that is kept for the next point.
 const KEPT_BYTES: usize = 16 << 20;
 
@@ -234,7 +238,7 @@ impl Solver {
                 &mut self.checked.engine,
                 start,
                 &Context { graph, ..checked },
-                &Request { id, ..request },
+                &Request { id, tolerance: CAUTION * request.tolerance, ..request },
                 out,
             )
         };

@@ -70,8 +70,17 @@ fn gauss(from: f64, to: f64, integrand: Integrand) -> Estimate {
 }
 
 /// Halves the worst interval of `[0, end]` until the errors add up to less than `tolerance`.
-fn adaptive(end: f64, tolerance: f64, most_intervals: usize, integrand: Integrand) -> Estimate {
+fn adaptive(
+    end: f64,
+    tolerance: f64,
+    (most_intervals, gives_up): (usize, bool),
+    integrand: Integrand,
+) -> Estimate {
     let whole = gauss(0.0, end, integrand);
+    if gives_up && whole.error > 2.0 * tolerance {
+        // No interval makes up for the errors of the integrand, and nothing has checked the rule.
+        return Estimate { error: f64::INFINITY, ..whole };
+    }
     let mut split = |from: f64, to: f64, whole: Estimate| {
         let middle = 0.5 * (from + to);
         let halves = [gauss(from, middle, integrand), gauss(middle, to, integrand)];
@@ -142,14 +151,15 @@ impl Quadrature {
         })
     }
 
-    /// The same with an error that it tries to bring below `tolerance`, in about `most` evaluations.
-    pub fn integrate(&mut self, tolerance: f64, most: f64) -> Estimate {
+    /// The same with an error that it tries to bring below `tolerance`, in about `most` evaluations. If
+    /// it `gives_up`, the error is infinite as soon as the tolerance is seen to be out of reach.
+    pub fn integrate(&mut self, tolerance: f64, most: f64, gives_up: bool) -> Estimate {
         let per_dimension = if self.momenta == 2 { most } else { most.sqrt() };
         // Each further interval takes four applications of the rule.
         let intervals = (per_dimension as usize / (4 * POINTS)).min(Self::MAX_INTERVALS);
         // Half of the tolerance is for each dimension.
         let tolerance = 0.5 * tolerance / self.factor();
-        self.nested(&|end, integrand| adaptive(end, tolerance, intervals, integrand))
+        self.nested(&|end, integrand| adaptive(end, tolerance, (intervals, gives_up), integrand))
     }
 
     fn factor(&self) -> f64 {

@@ -5,8 +5,8 @@ use super::{Attempts, Demand, Forecast};
 use crate::kinematics::Cayley;
 use crate::number::Real;
 
-/// The most that an expansion may cost while a wider precision stands by: as much as the plainest quadrature of
-/// a box, or ten boxes in double-double.
+/// The most that an expansion may cost while a wider precision stands by. In double precision that is as much as
+/// the plainest quadrature of a box, or ten boxes in double-double.
 const PATIENCE: f64 = 1e5;
 /// How far an expansion often does better than its forecast.
 const LUCK: f64 = 1e3;
@@ -25,8 +25,8 @@ pub(crate) fn checked<T: Real, const D: usize>(attempts: &mut impl Attempts<T, D
         return;
     }
     let Some(plan) = Forecast::new(gram, cayley).plans(demand, |plan| plan.error).next() else { return };
-    // Beyond double precision, the next rung costs more than any expansion.
-    let most_cost = if attempts.may_widen() && T::BITS <= 64 { PATIENCE } else { f64::INFINITY };
+    // The last resort costs more than any expansion.
+    let most_cost = if attempts.may_widen() && T::NATIVE { PATIENCE } else { f64::INFINITY };
     let is_promising = !attempts.may_widen()
         || (plan.error < LUCK * demand.tolerance
             && expansion_cost::<T, D>(attempts.triangles(), demand, &plan) < most_cost);
