@@ -19,7 +19,8 @@ from cases.opinions import compare, verdict
 
 # Points of each kind in a million.
 SHARES = {
-    "above_thresholds": 500_000,
+    "above_thresholds": 400_000,
+    "below_thresholds": 100_000,
     "scalars": 230_000,
     "unphysical_coefficients": 50_000,
     "integer_coefficients": 10_000,

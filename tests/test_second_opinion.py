@@ -15,6 +15,7 @@ from cases.opinions import compare, verdict
     ("kind", "number"),
     [
         ("above_thresholds", 3000),
+        ("below_thresholds", 2000),
         ("scalars", 1500),
         ("edges", 200),
         ("mass_regulated", 200),
@@ -60,6 +61,8 @@ def test_the_order_of_the_methods_is_the_papers():
         # An entry of the linear form and the weights of two faces cancel to zero.
         Case([0, 1, 2, -1, 2, 4], [1, 0, 0, 1], 0),
         Case([0, -101142.475, 0.004356, -12166.692, -102673.171, -69543.686], [1e-20, 0, 1e-20, 1e-20], 0),
+        # A soft box whose three phases add up to more than 2π.
+        Case([3, 1, 1, 3.9, -4, 2], [1, 1, 0, 1], 0),
     ],
 )
 def test_points_that_were_disputed(case):

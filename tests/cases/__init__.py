@@ -37,6 +37,7 @@ _GENERATORS = (
     exact.exact_many_points,
     exact.exact_exceptional,
     resonant.above_thresholds,
+    resonant.below_thresholds,
 )
 KINDS = {generator.__name__: generator for generator in _GENERATORS}
 

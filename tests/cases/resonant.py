@@ -1,8 +1,8 @@
-"""Physical triangles and boxes above all thresholds, where `i0` or a tiny width picks the sheet."""
+"""Triangles and boxes at which only `i0` or a tiny width picks the sheet."""
 
 from math import sqrt
 
-from .common import Case, pick, power, relabelled
+from .common import Case, pairs, pick, power, relabelled
 
 
 def _scattering(rng):
@@ -19,6 +19,7 @@ def _scattering(rng):
 
 
 def above_thresholds(rng):
+    """Physical points."""
     (a, b, c, d), t, u = _scattering(rng)
     invariants = pick(rng, [a, b, c, d, 1, t], [a, b, d, c, 1, u], [a, c, b, d, u, t])
     # Any two lines can be produced in any channel that is time-like.
@@ -31,4 +32,19 @@ def above_thresholds(rng):
     order = rng.permutation(4)[: pick(rng, 3, 4, 4, 4)]
     return Case(
         *relabelled(invariants, [pick(rng, *pool) for _ in range(4)], order), pick(rng, 0, 0, 0, 2), 1.0
+    )
+
+
+def below_thresholds(rng):
+    """Legs too light to decay, where the roots of the edges are pure phases and anomalous thresholds lie."""
+    size = pick(rng, 3, 4, 4, 4)
+    masses2 = [pick(rng, 1, 1, rng.uniform(0.5, 2), rng.uniform(0.5, 2), 0) for _ in range(size)]
+
+    def invariant(a, b):
+        if a * b == 0:
+            return pick(rng, a + b, a + b, rng.uniform(-3, 3)) or pick(rng, 0, rng.uniform(-3, 3))
+        return a + b + 2 * sqrt(a * b) * pick(rng, rng.uniform(-1, 1), rng.uniform(0, 1), rng.uniform(-3, 3))
+
+    return Case(
+        [invariant(masses2[i], masses2[j]) for i, j in pairs(size)], masses2, pick(rng, 0, 0, 0, 2), 1.0
     )

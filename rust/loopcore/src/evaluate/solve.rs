@@ -13,7 +13,7 @@ use crate::kinematics::NodeId;
 use crate::memory;
 use crate::number::Real;
 use crate::rescue::{Demand, HEADROOM, cost};
-use crate::scalar::{scalar_integral, second_scalar_integral};
+use crate::scalar::{relative_error, scalar_integral, second_scalar_integral};
 use crate::table::{Extent, Table, TableLayout, relabel};
 
 /// A table that meets the demand, or else the best that can be had.
@@ -113,7 +113,10 @@ pub(super) fn scalar<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId) 
     let lp = engine.point.view(cx.graph, cx.graph.node(id));
     engine.memo.scalar(id, || {
         cx.spend::<T>(cost::scalar::<T>(lp.n(), cx.is_checked));
-        if cx.is_checked { second_scalar_integral(lp, 0.0) } else { scalar_integral(lp) }
+        let ordinary = (!cx.is_checked).then(|| scalar_integral(lp));
+        // A formula that has no digit at 256 bits fails for another reason, which the second route may not have.
+        let is_good = |scalar: &Laurent<T>| !Engine::<T>::IS_WIDE || relative_error(scalar) * T::EPS < 1.0;
+        ordinary.filter(is_good).unwrap_or_else(|| second_scalar_integral(lp, 0.0))
     })
 }
 

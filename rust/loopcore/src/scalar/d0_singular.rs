@@ -153,7 +153,8 @@ fn soft<T: Number>(lp: &Polygon<T>, [s, i, j, o]: [usize; 4]) -> Laurent<T> {
                 (near.mul(&far), first.mul(second).over(opposite), second.over(first));
             let mut sum = Terms::new();
             sum.dilog(-1.0, square);
-            sum.dilog(1.0, square.mul(q).over(&cross));
+            // The product of all three x. Below their thresholds it is a phase, which may exceed 2π.
+            sum.dilog_from_inside(1.0, square.mul(q).over(&cross));
             sum.dilog(1.0, near.mul(&turn));
             sum.dilog(1.0, far.over(&turn));
             sum.dilog(1.0, cross.over(q));

@@ -7,6 +7,8 @@
 //! Φ(b) = -c ln b - ½ W ln² b - Σ w 𝓛(ln r - ln b).
 //! ```
 
+use std::f64::consts::TAU;
+
 use arrayvec::ArrayVec;
 
 use crate::error::Ball;
@@ -184,6 +186,22 @@ impl<T: Number> Terms<T> {
         let term =
             Dilog { t: t.value, z: t.ln, weight: Lanes::of(weight), relative_error: t.relative_error + 1.0 };
         self.dilogs.add(!is_elementary, &term);
+    }
+
+    /// The same for a `t` that `i0` keeps inside the unit circle, which settles the side of the cuts of `𝓛`.
+    #[inline(always)]
+    pub fn dilog_from_inside(&mut self, weight: f64, mut t: Logged<T>) {
+        // Twice the margin within which the dilogarithm does not know the side.
+        let margin = (t.relative_error + 2.0) * 2.0;
+        let is_on_cut = t.ln.re.size().below(margin * T::EPS) & t.ln.im.size().is_above(TAU);
+        if is_on_cut.any() {
+            let step = T::widen(margin * (2.0 * T::EPS));
+            let slope = t.ln.size() / (t.value - Cx::ONE).size();
+            self.add_where(is_on_cut, Ball { value: Cx::ZERO, error: slope * margin * (2.0 * weight.abs()) });
+            let (value, ln) = (t.value - t.value.scale(step), t.ln - Cx::real(step));
+            t = is_on_cut.select(Logged { value, ln, ..t }, t);
+        }
+        self.dilog(weight, t);
     }
 
     /// The same where `t` is tiny, huge or 1.
