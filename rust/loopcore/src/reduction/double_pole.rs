@@ -25,14 +25,14 @@ pub(crate) fn fill<T: Number, V: Linear<T>>(
     (lp, offsets, fork): (impl Scales<T>, &[[T; 4]], &Fork),
     &Form { points: n, rank, is_tensor, ir_pairs, .. }: &Form,
     convert: impl Fn(Entry<T>) -> V,
-    room: &mut Vec<V::Stored>,
+    scratch: &mut Vec<V::Stored>,
 ) -> bool {
     let mut is_present = false;
     for s in 0..if ir_pairs.is_some() && n > 2 { n } else { 0 } {
         let Some(residue) = residue(lp, s, fork) else { continue };
         let (layout, residue) = (TableLayout::of(n - 1), convert(residue));
         let count = if is_tensor { component_count(rank) } else { layout.len(Extent::rank(rank)) };
-        let (sum, power) = lengthened(room, 2 * count, V::STORED_ZERO).split_at_mut(count);
+        let (sum, power) = lengthened(scratch, 2 * count, V::STORED_ZERO).split_at_mut(count);
         for entry in &mut sum[..if is_present { 0 } else { count }] {
             V::ZERO.store(entry);
         }

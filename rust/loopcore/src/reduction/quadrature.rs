@@ -121,9 +121,9 @@ impl Quadrature {
     }
 
     pub fn new<T: Real>(lp: Loop<T>, pairs: usize) -> Self {
-        struct Widest;
+        struct NewBubbles;
 
-        impl Kernel for Widest {
+        impl Kernel for NewBubbles {
             type Output = Box<dyn Bubbles>;
 
             fn run<L: Register>(self) -> Self::Output {
@@ -135,9 +135,10 @@ impl Quadrature {
         let y = std::array::from_fn(|i| {
             std::array::from_fn(|j| if i.max(j) < n { Cx::from_c64(lp.y(i, j).to_c64()) } else { Cx::ZERO })
         });
-        let widest = if Self::runs_in_lanes(n - 1, pairs) { vectorised(Widest) } else { Widest.run::<f64>() };
+        let widest =
+            if Self::runs_in_lanes(n - 1, pairs) { vectorised(NewBubbles) } else { NewBubbles.run::<f64>() };
         let polynomial = Polynomial { y, p: lp.edge(0, 1).p.to_f64(), power };
-        Self { polynomial, momenta: n - 1, widths: [widest, Widest.run::<f64>()], evaluations: 0 }
+        Self { polynomial, momenta: n - 1, widths: [widest, NewBubbles.run::<f64>()], evaluations: 0 }
     }
 
     /// The finite part of `T[P; 0]` from one application of the rule in each dimension. That has no estimate of
