@@ -67,3 +67,10 @@ def test_the_order_of_the_methods_is_the_papers():
 )
 def test_points_that_were_disputed(case):
     assert verdict(case) == {"auto": "right", "checked": "right"}
+
+
+def test_the_recurrence_may_ask_for_boxes_whose_rank_is_too_high_to_reverse():
+    momenta = [[-1, -2, 2, -1], [-1, -2, -1, -1], [-1, -2, 0, 2], [0, 0, -1, -2], [-2, 1, 2, 2]]
+    arguments, powers = (momenta, [1e-3, 0, -1, 4, 1e-3, 0], 10), (2, 3, 2, 2, 5, 2)
+    with pytest.warns(lc.AccuracyWarning):  # it ends with its budget, as `auto` does
+        assert not lc.tensor(*arguments, powers=powers, method="checked", precision="double").ok

@@ -9,7 +9,7 @@ use super::methods::triangle_or_box;
 use super::solution::{Best, Solution};
 use super::{Method, Precision};
 use crate::error::Laurent;
-use crate::kinematics::NodeId;
+use crate::kinematics::{Alias, NodeId};
 use crate::memory;
 use crate::number::Real;
 use crate::rescue::{Demand, HEADROOM, cost};
@@ -32,7 +32,9 @@ pub(super) fn solve<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, d
 fn compute<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand: &Demand) -> Solution {
     let node = cx.graph.node(id);
     let mut best = Best::new(demand);
-    match (node.n, &node.alias) {
+    // The recurrence may ask for ranks that have no symmetric table. Its loops all have their own sub-integrals.
+    let can_turn = |_: &&Alias| demand.extent.top() <= TableLayout::of(node.n).capacity();
+    match (node.n, node.alias.as_ref().filter(can_turn)) {
         (..=2, _) => few_points(engine, cx, id, demand, &mut best),
         (_, Some(image)) => alias(engine, cx, id, image, demand, &mut best),
         (3, None) => triangle_or_box::<T, 2>(engine, cx, id, demand, &mut best),
