@@ -8,7 +8,7 @@ use num_complex::Complex64;
 
 use super::Goal;
 use super::degenerate::{self, RecurrenceScratch};
-use super::lookahead::Lookahead;
+use super::lookahead::{Lookahead, fetch};
 use super::passes::{Failures, Pass};
 use super::queue::{Job, Queue, Run};
 use super::row_vector::{RowVector, lane_rows, scales};
@@ -131,13 +131,19 @@ impl<L: Register> Lockstep<L> {
         let (fork, layout) = (Fork::default(), loops.layout);
         fast!(L, {
             let (lanes, entries) = (lane_rows::<L>(jobs), layout.entries());
-            // The processor finds short rows by itself.
             if L::COUNT > 1 && entries > 4 {
                 lookahead.start(&out.buffers.finite[..entries]);
                 for part in out.likely_parts().into_iter().filter(|part| !part.is_empty()) {
                     lanes[..L::COUNT].iter().for_each(|row| lookahead.add(&part[row * entries]));
                 }
                 lookahead.step();
+            } else if L::COUNT > 1 && pass == Pass::Double {
+                let first = lookahead.next_rows(lanes[L::COUNT - 1], L::COUNT);
+                let rows = |width: usize| first * width..(first + L::COUNT) * width;
+                for part in out.likely_parts() {
+                    fetch(part.get(rows(entries)).unwrap_or_default());
+                }
+                fetch(out.buffers.error.get(rows(layout.rank() + 1)).unwrap_or_default());
             }
             staged.clear(layout, !pass.is_recurrence());
             let mut input;

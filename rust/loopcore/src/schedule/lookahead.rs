@@ -25,6 +25,7 @@ pub(super) struct Lookahead {
     /// The pieces that are left, and how many make a step.
     left: Cell<usize>,
     step: Cell<usize>,
+    next_row: Cell<usize>,
 }
 
 impl Lookahead {
@@ -37,7 +38,19 @@ impl Lookahead {
             lines: Cell::new(0),
             left: Cell::new(0),
             step: Cell::new(0),
+            next_row: Cell::new(0),
         }
+    }
+
+    /// Short rows share their cache lines, and are fetched in their order. This gives the first of the next
+    /// `count`, which stay a little ahead of the `latest` row that is being evaluated.
+    #[inline(always)]
+    pub fn next_rows(&self, latest: usize, count: usize) -> usize {
+        const MOST_AHEAD: usize = 1024;
+        let next = self.next_row.get();
+        let first = if (latest..latest + MOST_AHEAD).contains(&next) { next } else { latest };
+        self.next_row.set(first + count);
+        first
     }
 
     /// Forgets what is left, and expects pieces like this one.
