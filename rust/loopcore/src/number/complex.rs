@@ -87,7 +87,7 @@ impl<T: Number> Cx<T> {
     /// `|re| + |im|`: the modulus within a factor √2, for pivots and error estimates.
     #[inline(always)]
     pub fn size(self) -> T::Lanes {
-        inline_up_to!(128, T, self.re.size() + self.im.size())
+        inline_up_to!(160, T, self.re.size() + self.im.size())
     }
 
     /// `max(|re|, |im|)`: the size that its rounding errors scale with. It may hide a NaN.
@@ -146,7 +146,7 @@ impl<T: Number> Cx<T> {
     /// `self + x · other`, to be finished by [`Self::normalised`].
     #[inline(always)]
     pub fn accumulate(self, x: T, other: Self) -> Self {
-        inline_up_to!(128, T, Self::new(self.re.accumulate(x, other.re), self.im.accumulate(x, other.im)))
+        inline_up_to!(160, T, Self::new(self.re.accumulate(x, other.re), self.im.accumulate(x, other.im)))
     }
 
     #[inline(always)]

@@ -27,12 +27,16 @@ pub(super) struct JobVector<'a> {
     /// Those that count, and one for each lane.
     jobs: &'a [Job],
     lanes: [Job; MAX_LANES],
+    /// Whether they are the same task of different events.
+    is_uniform: bool,
 }
 
 impl<'a> JobVector<'a> {
     #[inline(always)]
     pub fn new(store: &'a mut Store, schedule: &'a Schedule, jobs: &'a [Job]) -> Self {
-        Self { store, schedule, jobs, lanes: std::array::from_fn(|lane| jobs[lane.min(jobs.len() - 1)]) }
+        let lanes: [Job; MAX_LANES] = std::array::from_fn(|lane| jobs[lane.min(jobs.len() - 1)]);
+        let is_uniform = lanes.iter().fold(true, |all, job| all & (job.task() == lanes[0].task()));
+        Self { store, schedule, jobs, lanes, is_uniform }
     }
 
     #[inline(always)]
@@ -53,6 +57,10 @@ impl<'a> JobVector<'a> {
 
     #[inline(always)]
     fn phases<L: Register>(&self) -> Samples<L> {
+        if self.is_uniform {
+            let [a, b, c, d] = self.schedule.task(self.lanes[0].task()).phases;
+            return [L::of(a), L::of(b), L::of(c), L::of(d)];
+        }
         let mut columns = [[0.0; MAX_LANES]; 4];
         for lane in 0..L::COUNT {
             let phases = self.schedule.task(self.lanes[lane].task()).phases;
@@ -219,20 +227,33 @@ impl<'a> JobVector<'a> {
         tables: &mut Tables<P::On<L>>,
         n: usize,
     ) -> ([Table; MAX_TABLE_POINTS], bool) {
+        if const { P::INDEX == 0 && L::COUNT > 1 } && self.is_uniform {
+            self.gather_tasks::<P, L, 1>(tables, n)
+        } else {
+            self.gather_tasks::<P, L, MAX_LANES>(tables, n)
+        }
+    }
+
+    /// The same for lanes whose tasks repeat after so many.
+    #[inline(always)]
+    fn gather_tasks<P: Tier, L: Register, const TASKS: usize>(
+        &mut self,
+        tables: &mut Tables<P::On<L>>,
+        n: usize,
+    ) -> ([Table; MAX_TABLE_POINTS], bool) {
         fast!(L, {
-            let below = extent_below(n, self.extent());
-            let (mut starts, mut places) =
-                ([Records::nowhere(); MAX_TABLE_POINTS], [[0; MAX_LANES]; MAX_TABLE_POINTS]);
-            let (states, mut any_ir) = (&mut self.store.states, false);
+            let (below, mut any_ir) = (extent_below(n, self.extent()), false);
+            let (schedule, states) = (self.schedule, &mut self.store.states);
+            let mut children = [&[][..]; TASKS];
+            for lane in 0..TASKS.min(L::COUNT) {
+                children[lane] = &schedule.task(self.lanes[lane].task()).children;
+            }
             for lane in 0..L::COUNT {
-                let (job, mut flags) = (self.lanes[lane], Flags::default());
-                for (k, child) in self.schedule.task(job.task()).children.iter().enumerate() {
-                    let state = states.of(job.with_task(child.task));
-                    (starts[k][lane], places[k][lane]) =
-                        (state.table[P::INDEX] as usize, child.places as usize);
-                    flags |= state.flags;
+                let (of_event, mut flags) = (states.of_event(self.lanes[lane]), Flags::default());
+                for child in children[lane % TASKS] {
+                    flags |= of_event[child.task as usize].flags;
                 }
-                let state = states.of_mut(job);
+                let state = &mut of_event[self.lanes[lane].task() as usize];
                 flags |= Flags::of_pole(state.scalar_pole);
                 // A table that is wide only for its parents' sake stays as it was.
                 state.flags.set_poles(flags);
@@ -252,15 +273,18 @@ impl<'a> JobVector<'a> {
                 let len = layout.len(below);
                 sources[k] = allocate(tables, len, below, any_ir, false);
                 let mut step = tables.step(layout, sources[k], &[]);
-                let mut lists = [&[][..]; MAX_LANES];
+                let (mut lists, mut starts) = ([&[][..]; TASKS], Records::nowhere());
                 for lane in 0..L::COUNT {
-                    lists[lane] = &self.schedule.places[places[k][lane]..][..len];
+                    let child = &children[lane % TASKS][k];
+                    lists[lane % TASKS] = &schedule.places[child.places as usize..][..len];
+                    starts[lane] =
+                        self.store.states.of(self.lanes[lane].with_task(child.task)).table[P::INDEX] as usize;
                 }
                 for i in 0..len {
                     let (entry, pole) = records.entry::<P, L>(
-                        &starts[k],
+                        &starts,
                         #[inline(always)]
-                        |lane| usize::from(lists[lane][i]),
+                        |lane| usize::from(lists[lane % TASKS][i]),
                     );
                     step.part(0)[i] = entry.rephased(backwards);
                     ahead.next().into_iter().for_each(fetch);

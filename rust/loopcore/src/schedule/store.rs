@@ -83,6 +83,12 @@ impl States {
         &self.list[job.event() * self.tasks + job.task() as usize]
     }
 
+    /// Those of all tasks of a job's event.
+    #[inline(always)]
+    pub fn of_event(&mut self, job: Job) -> &mut [State] {
+        &mut self.list[job.event() * self.tasks..]
+    }
+
     #[inline(always)]
     pub fn of_mut(&mut self, job: Job) -> &mut State {
         &mut self.list[job.event() * self.tasks + job.task() as usize]
