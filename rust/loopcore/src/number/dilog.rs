@@ -50,12 +50,26 @@ fn add_product<T: Number>(sum: Cx<T>, a: Cx<T>, b: Cx<T>) -> Cx<T> {
     sum.accumulate(a.im, b.turned()).accumulate(a.re, b)
 }
 
-/// `B(-v) = -v - v²/4 - v³ Q(v²)`, not normalised.
-///
+/// `B(-v) = -v - v²/4 - v³ Q(v²)`, not normalised. Real masses mostly make `v` real.
+#[inline(always)]
+fn bernoulli_series<T: Number>(v: Cx<T>, tables: &Constants<T::One>) -> Cx<T> {
+    let (is_real, mut sum) = (v.is_real(), Cx::ZERO);
+    if !is_real.all() {
+        sum = complex_series(v, tables);
+    }
+    if is_real.any() {
+        let w = v.re * v.re;
+        let q = T::BERNOULLI.horner(&tables.bernoulli, w);
+        let value = w.scaled(Lanes::of(-0.25)).plus(-v.re).accumulate(-v.re * w, q);
+        sum = is_real.select(Cx::real(value), sum);
+    }
+    sum
+}
+
 /// As `Q` is real, it is divided by the real quadratic whose root is `w = v²`, which takes two real
 /// products per coefficient where Horner's scheme takes four.
 #[inline(always)]
-fn bernoulli_series<T: Number>(v: Cx<T>, tables: &Constants<T::One>) -> Cx<T> {
+fn complex_series<T: Number>(v: Cx<T>, tables: &Constants<T::One>) -> Cx<T> {
     let (two, minus_quarter) = (Lanes::of(2.0), Lanes::of(-0.25));
     let square = v.im * v.im;
     let w = Cx::new(v.re.mul_add(v.re, -square), v.re.scaled(two) * v.im);
@@ -120,7 +134,10 @@ fn dilog<T: Number>(&Dilog { t, z, weight, relative_error }: &Dilog<T>, ln: Cx<T
     let ln = needed.select(ln, Cx::ZERO);
     let start = Cx::real(near.select(T::ZERO, T::splat(tables.zeta2)));
     let half = reflected.select(Cx::new(z.re.scaled(Lanes::of(0.5)), z.im.scaled(Lanes::of(0.5))), Cx::ZERO);
-    let rest = add_product(add_product(start, half, z), -factor, ln);
+    let mut rest = add_product(start, half, z).accumulate(-ln.re, factor);
+    if T::BITS <= 64 || !ln.is_real().all() {
+        rest = rest.accumulate(-ln.im, factor.turned());
+    }
     // The sign of the reflection goes into the weight. It is NaN if `t` is not finite, even where the
     // formula does not use it.
     let value = rest.plus(series.flipped(!near)).by(rough.size().fma(none, weight.flipped(reflected)));

@@ -41,16 +41,7 @@ fn arc<T: Number, const N: usize>(
     let Some(terms) = T::ARC else {
         return (r * w).mul_add(T::widen(polynomial(economised, w.lead())), start + r);
     };
-    let (head, tail) = tables.odd_reciprocals[..terms.all].split_at(terms.precise);
-    let mut rough = T::Lanes::ZEROS;
-    for c in tail.iter().rev() {
-        rough = rough.fma(w.lead(), Lanes::of(c.to_f64()));
-    }
-    let mut sum = T::widen(rough);
-    for &c in head.iter().rev() {
-        sum = T::splat(c).accumulate_small(sum, w);
-    }
-    start.plus(r.accumulate_small(r.loose_product(w), sum))
+    start.plus(r.accumulate_small(r.loose_product(w), terms.horner(&tables.odd_reciprocals, w)))
 }
 
 /// `table[index]` in each lane, and some entry where the index is out of range or NaN.

@@ -15,6 +15,23 @@ pub(crate) struct SeriesLength {
     pub all: usize,
 }
 
+impl SeriesLength {
+    /// `Σ c_n wⁿ`, not normalised, for terms that fall by half at least.
+    #[inline(always)]
+    pub(super) fn horner<T: Number>(&self, coefficients: &[T::One], w: T) -> T {
+        let (head, tail) = coefficients[..self.all].split_at(self.precise);
+        let mut rough = T::Lanes::ZEROS;
+        for c in tail.iter().rev() {
+            rough = rough.fma(w.lead(), Lanes::of(c.to_f64()));
+        }
+        let mut sum = T::widen(rough);
+        for &c in head.iter().rev() {
+            sum = T::splat(c).accumulate_small(sum, w);
+        }
+        sum
+    }
+}
+
 /// A binary floating-point number in each lane. NaN propagates, and no operation panics.
 pub(crate) trait Number:
     Copy

@@ -58,7 +58,7 @@ impl Job {
 pub(super) type Run<'a> = &'a mut dyn FnMut(&[Job]) -> u32;
 
 /// So many vectors of a kind run in a row. The processor then knows their code and their branches.
-const DEPTH: usize = 4;
+const DEPTH: usize = 8;
 
 struct Group {
     kind: u32,
