@@ -5,6 +5,7 @@ import subprocess
 import sys
 import warnings
 from collections import defaultdict
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 
@@ -13,7 +14,7 @@ import pytest
 
 import loopcore as lc
 from cases import draw
-from cases.measure import is_honest, parts, run, true_error
+from cases.measure import assert_right, is_honest, parts, run, true_error
 
 KINDS = ("bubbles", "scalars", "integer_coefficients", "ee4f", "qcd", "top", "small_gram", "light_masses")
 KINDS += ("tensors", "pentagons", "hexagons", "exceptional")
@@ -90,3 +91,33 @@ def test_the_recurrence_has_the_same_bits_in_any_company(powers):
     assert np.count_nonzero(result.method == "recurrence") > 10
     for k, case in enumerate(cases):
         assert bits(together([case], powers=powers)) == bits(result, k), case
+
+
+def test_triple_double_is_right_and_honest():
+    cases = [case for case in draw("small_gram", 300, seed=4) if len(case.masses2) == case.rank == 4]
+    result, wide = together(cases), together(cases, precision="wide", tolerance=1e-13)
+    chosen = np.flatnonzero((result.method == "pv") & (result.precision == "wide"))
+    assert len(chosen) > 10
+    for k in chosen:
+        error = true_error(cases[k], parts(result)[:, k], parts(wide)[:, k])
+        assert error < 1e-8
+        assert is_honest(error, result.error[k].max()), cases[k]
+
+
+@pytest.mark.parametrize("rank", range(8))
+def test_a_pentagon_from_components_equals_that_from_coefficients(rank):
+    """A pinned precision takes the way through the coefficients. Rank 5 brings the rational term."""
+    cases = [case for case in draw("exact_many_points", 30, seed=4) if len(case.masses2) == 5]
+    assert len(cases) > 5
+    for case in (replace(case, rank=rank) for case in cases):
+        assert_right(case, parts(run(case, precision="double-double", tolerance=1e-11)))
+
+
+@pytest.mark.parametrize("kind", ["ee4f", "tensors", "pentagons"])
+def test_poles_are_zero_where_a_point_has_none_whatever_the_memory_held(kind):
+    for cases in batches(kind):
+        expected = np.stack([parts(run(case)) for case in cases], axis=1)
+        for chosen in (np.arange(len(cases)), np.flatnonzero(~expected[2].any(axis=-1))):
+            if len(chosen) > 1:
+                np.full(3 * expected[0, chosen].size, np.nan, complex)
+                assert np.array_equal(parts(together([cases[k] for k in chosen])), expected[:, chosen])

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ._native import named, scalar
+from ._native import c0, d0, named, scalar
 from ._options import Options
 from ._results import Coefficients
 from ._typing import Unpack
@@ -75,7 +75,7 @@ def C0(
 
     ``pij`` is ``(p_i - p_j)^2`` and ``mk`` a squared mass. Arrays broadcast. See `Options` for the keywords.
     """
-    return scalar((p10, p21, p20, m0, m1, m2), options)
+    return c0(p10, p21, p20, m0, m1, m2, options)
 
 
 def D(
@@ -117,7 +117,7 @@ def D0(
 
     ``pij`` is ``(p_i - p_j)^2`` and ``mk`` a squared mass. Arrays broadcast. See `Options` for the keywords.
     """
-    return scalar((p10, p21, p32, p30, p20, p31, m0, m1, m2, m3), options)
+    return d0(p10, p21, p32, p30, p20, p31, m0, m1, m2, m3, options)
 
 
 def E(

@@ -5,17 +5,17 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyComplex, PyDict, PyTuple};
 
-use crate::argument::{Argument, Data, Number, count, plain};
+use crate::argument::{Argument, count};
 use crate::call::{Call, refusal};
 use crate::gather::{Shape, Table};
 use crate::options::Keywords;
 use crate::output::{Arrays, Fresh, suit_sparse, unused_poles};
 
-type Names = &'static [&'static str];
+pub type Names = &'static [&'static str];
 
 /// The arguments of `A` to `F`.
-const MASSES: Names = &["m0", "m1", "m2", "m3", "m4", "m5"];
-const INVARIANTS: [Names; 6] = [
+pub const MASSES: Names = &["m0", "m1", "m2", "m3", "m4", "m5"];
+pub const INVARIANTS: [Names; 6] = [
     &[],
     &["p10"],
     &["p10", "p21", "p20"],
@@ -27,9 +27,8 @@ const INVARIANTS: [Names; 6] = [
     ],
 ];
 
-/// The names of the invariants and masses of the named call with these arguments.
-fn names_of(arguments: &Bound<'_, PyTuple>) -> PyResult<(Names, Names)> {
-    let count = arguments.len();
+/// The names of the invariants and masses of the named call with so many arguments.
+pub fn names_of(count: usize) -> PyResult<(Names, Names)> {
     let mut names = (1..).zip(INVARIANTS).map(|(n, invariants)| (invariants, &MASSES[..n]));
     names
         .find(|names| names.0.len() + names.1.len() == count)
@@ -49,7 +48,8 @@ struct Request<'py> {
 
 impl<'py> Request<'py> {
     fn named(arguments: &Bound<'py, PyTuple>, quantity: Quantity, rank: usize) -> PyResult<Self> {
-        let (names, first, mut arguments) = (names_of(arguments)?, arguments.iter().next(), arguments.iter());
+        let (names, first, mut arguments) =
+            (names_of(arguments.len())?, arguments.iter().next(), arguments.iter());
         let layout = Layout::new(quantity, names.1.len(), rank).map_err(refusal)?;
         let invariants =
             names.0.iter().zip(arguments.by_ref()).map(|(name, value)| Argument::new(name, &value, 0));
@@ -158,6 +158,25 @@ impl<'py> Request<'py> {
     }
 }
 
+/// The finite part of a scalar integral whose arguments may be arrays.
+pub fn scalars<'py>(
+    arguments: &Bound<'py, PyTuple>,
+    keywords: &mut Keywords<'py>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let (py, request) = (arguments.py(), Request::named(arguments, Quantity::Coefficients, 0)?);
+    keywords.epsilon = request.epsilon();
+    let shape = request.shape(keywords)?;
+    let mut finite = Fresh::empty(py, &[&shape.0])?;
+    let out = &mut Buffers { finite: finite.items(), ..Buffers::default() };
+    request.evaluate_into(py, &shape, keywords, (out, false))?;
+    Ok(if shape.0.is_empty() { complex(py, finite.items()[0]) } else { finite.array.into_any() })
+}
+
+#[inline]
+pub fn complex(py: Python<'_>, z: Complex64) -> Bound<'_, PyAny> {
+    PyComplex::from_doubles(py, z.re, z.im).into_any()
+}
+
 #[pyfunction]
 #[pyo3(signature = (invariants, masses2, rank, options, /))]
 pub fn coefficients<'py>(
@@ -192,60 +211,6 @@ pub fn named<'py>(
 ) -> PyResult<Bound<'py, PyTuple>> {
     let quantity = if derivative { Quantity::Derivative } else { Quantity::Coefficients };
     Request::named(arguments, quantity, count("rank", rank, 0)?)?.evaluate(options)
-}
-
-/// `A0` to `F0`.
-#[pyfunction]
-#[pyo3(signature = (arguments, options, /))]
-pub fn scalar<'py>(
-    arguments: &Bound<'py, PyTuple>,
-    options: &Bound<'py, PyDict>,
-) -> PyResult<Bound<'py, PyAny>> {
-    let (py, mut keywords) = (options.py(), Keywords::parse(options)?);
-    let complex = |z: Complex64| PyComplex::from_doubles(py, z.re, z.im).into_any();
-    if let Some(value) = plain_scalar(arguments, &keywords)? {
-        return Ok(complex(value));
-    }
-    let request = Request::named(arguments, Quantity::Coefficients, 0)?;
-    keywords.epsilon = request.epsilon();
-    let shape = request.shape(&keywords)?;
-    let mut finite = Fresh::empty(py, &[&shape.0])?;
-    let out = &mut Buffers { finite: finite.items(), ..Buffers::default() };
-    request.evaluate_into(py, &shape, &keywords, (out, false))?;
-    Ok(if shape.0.is_empty() { complex(finite.items()[0]) } else { finite.array.into_any() })
-}
-
-/// The scalar integral if all arguments are plain numbers: no array, no allocation, and the GIL is kept.
-#[inline]
-fn plain_scalar<'py>(
-    arguments: &Bound<'py, PyTuple>,
-    keywords: &Keywords<'py>,
-) -> PyResult<Option<Complex64>> {
-    fn read<T: Number>(arguments: &Bound<'_, PyTuple>, first: usize, numbers: &mut [T]) -> Option<()> {
-        for (k, number) in (first..).zip(numbers) {
-            *number = plain(&*arguments.get_borrowed_item(k).ok()?)?;
-        }
-        Some(())
-    }
-
-    let names = names_of(arguments)?;
-    let invariants = &mut [0.0; INVARIANTS[MASSES.len() - 1].len()][..names.0.len()];
-    let masses2 = &mut [Complex64::ZERO; MASSES.len()][..names.1.len()];
-    let (&Data::Number(mu2), Some(()), Some(())) =
-        (&keywords.mu2.data, read(arguments, 0, invariants), read(arguments, names.0.len(), masses2))
-    else {
-        return Ok(None);
-    };
-    let call = Call { py: arguments.py(), shape: &Shape::default(), keywords, names };
-    let result =
-        loopcore::scalar(invariants, masses2, &keywords.options().mu2(mu2)).map_err(|e| call.refusal(e))?;
-    if let Some(miss) = result.near_miss {
-        call.warn_of_near_miss(miss)?;
-    }
-    if !result.ok {
-        call.warn_of_failure(1, "the integral", result.error)?;
-    }
-    Ok(Some(result.value.finite))
 }
 
 #[pyfunction]

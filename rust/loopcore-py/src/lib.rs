@@ -9,6 +9,7 @@ mod options;
 mod output;
 mod plan;
 mod pycollier;
+mod scalar;
 
 // The module exports the C interface too, for compiled Python.
 use loopcore_c as _;
@@ -22,11 +23,13 @@ mod _native {
     #[pymodule_export]
     use super::contraction::contract;
     #[pymodule_export]
-    use super::integrals::{coefficients, labels, named, scalar, tensor};
+    use super::integrals::{coefficients, labels, named, tensor};
     #[pymodule_export]
     use super::plan::Plan;
     #[pymodule_export]
     use super::pycollier::Coefficient;
+    #[pymodule_export]
+    use super::scalar::{c0, d0, scalar};
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {

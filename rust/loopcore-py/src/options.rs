@@ -59,10 +59,10 @@ pub fn powers(value: &Bound<'_, PyAny>) -> PyResult<Vec<usize>> {
     }
 }
 
-impl<'py> Keywords<'py> {
+impl Default for Keywords<'_> {
     #[inline]
-    pub fn parse(options: &Bound<'py, PyDict>) -> PyResult<Self> {
-        let mut keywords = Self {
+    fn default() -> Self {
+        Self {
             mu2: Argument::number("mu2", 1.0),
             tolerance: Options::DEFAULT_TOLERANCE,
             small_masses2: Vec::new(),
@@ -72,11 +72,23 @@ impl<'py> Keywords<'py> {
             method: Method::Auto,
             precision: Precision::Auto,
             threads: None,
-        };
-        if !options.is_empty() {
-            options.iter().try_for_each(|(key, value)| keywords.set(key.extract()?, &value))?;
         }
+    }
+}
+
+impl<'py> Keywords<'py> {
+    pub fn parse(options: &Bound<'py, PyDict>) -> PyResult<Self> {
+        let mut keywords = Self::default();
+        keywords.update(options)?;
         Ok(keywords)
+    }
+
+    #[inline]
+    pub fn update(&mut self, options: &Bound<'py, PyDict>) -> PyResult<()> {
+        if options.is_empty() {
+            return Ok(());
+        }
+        options.iter().try_for_each(|(key, value)| self.set(key.extract()?, &value))
     }
 
     fn set(&mut self, key: &str, value: &Bound<'py, PyAny>) -> PyResult<()> {

@@ -280,7 +280,7 @@ impl Coefficient {
         let shape = Shape::of(invariants.iter().map(Argument::batch).chain(complex))?;
         Layout::check_size(&[self.layout], shape.points()).map_err(refusal)?;
 
-        let mut keywords = Keywords::parse(&PyDict::new(py))?;
+        let mut keywords = Keywords::default();
         keywords.epsilon = invariants.iter().map(Argument::epsilon).fold(f64::EPSILON, f64::max);
         let (invariants, p10, masses2) =
             (gathered(&invariants, &shape)?, gathered(&p10, &shape)?, gathered(&masses2, &shape)?);

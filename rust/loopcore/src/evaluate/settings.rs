@@ -97,7 +97,7 @@ pub enum Precision {
     Double,
     /// About 104 bits.
     DoubleDouble,
-    /// 256 bits, and 1024 as a last resort.
+    /// 256 bits, and 1024 as a last resort. As the origin of a result it may also be triple-double.
     Wide,
 }
 

@@ -28,6 +28,29 @@ fn a_batch_has_the_bits_of_its_points_on_any_number_of_threads() {
     }
 }
 
+/// Few points have an infrared pole, so that whole chunks before and after them leave it alone.
+#[test]
+fn sparse_poles_are_complete_or_given_up() {
+    const POINTS: usize = 30_000;
+    let (mut invariants, masses2) = (triangles(POINTS), real([0.0, 3.0, 3.0]));
+    for point in [12_345, 12_346, 21_000] {
+        (invariants[3 * point], invariants[3 * point + 2]) = (3.0, 3.0);
+    }
+    for (rank, threads) in [(0, 1), (0, 3), (2, 1), (2, 3)] {
+        let batch =
+            Batch::coefficients(POINTS, 3, Rows::Each(&invariants), Rows::Same(&masses2), rank).unwrap();
+        let options = Options::new().threads(NonZeroUsize::new(threads).unwrap());
+        let expected = batch.evaluate(&options).unwrap();
+        let mut parts = [(); 4].map(|()| vec![Complex64::new(7.0, f64::NAN); expected.finite().len()]);
+        let [finite, uv, ir1, ir2] = parts.each_mut().map(Vec::as_mut_slice);
+        let mut out = Buffers { finite, uv, ir1, ir2, ..Buffers::default() };
+        assert_eq!(batch.evaluate_sparse(&options, &mut out).unwrap().failures, 0);
+        assert!(*out.finite == *expected.finite() && *out.ir1 == *expected.ir1());
+        assert!(if rank == 0 { out.uv.is_empty() } else { *out.uv == *expected.uv() });
+        assert!(out.ir2.is_empty() && expected.ir2().iter().all(|&pole| pole == Complex64::ZERO));
+    }
+}
+
 #[test]
 fn a_point_that_is_not_finite_fails_alone() {
     let (mut invariants, masses2) = (triangles(2000), real([1.0, 2.0, 0.5]));

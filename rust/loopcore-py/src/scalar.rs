@@ -1,0 +1,74 @@
+//! `A0` to `F0`. A call with plain numbers makes no array, allocates nothing, and keeps the GIL.
+
+use loopcore::Complex64;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple};
+
+use crate::argument::{Data, Number, plain};
+use crate::call::Call;
+use crate::gather::Shape;
+use crate::integrals::{INVARIANTS, MASSES, complex, names_of, scalars};
+use crate::options::Keywords;
+
+type Object<'py> = Bound<'py, PyAny>;
+
+#[pyfunction]
+#[pyo3(signature = (arguments, options, /))]
+pub fn scalar<'py>(arguments: &Bound<'py, PyTuple>, options: &Bound<'py, PyDict>) -> PyResult<Object<'py>> {
+    evaluate(arguments.len(), |k| arguments.get_borrowed_item(k), options)
+}
+
+/// [`scalar`] of single arguments. Their tuple would take a twentieth of the call.
+macro_rules! without_tuple {
+    ($name:ident($($argument:ident),*)) => {
+        #[pyfunction]
+        #[pyo3(signature = ($($argument,)* options, /))]
+        #[allow(clippy::too_many_arguments)]
+        pub fn $name<'py>($($argument: &Object<'py>,)* options: &Bound<'py, PyDict>) -> PyResult<Object<'py>> {
+            let arguments = [$($argument.as_borrowed()),*];
+            evaluate(arguments.len(), |k| Ok(arguments[k]), options)
+        }
+    };
+}
+
+without_tuple!(c0(p10, p21, p20, m0, m1, m2));
+without_tuple!(d0(p10, p21, p32, p30, p20, p31, m0, m1, m2, m3));
+
+#[inline(always)]
+fn evaluate<'a, 'py: 'a>(
+    count: usize,
+    argument: impl Fn(usize) -> PyResult<Borrowed<'a, 'py, PyAny>>,
+    options: &Bound<'py, PyDict>,
+) -> PyResult<Object<'py>> {
+    fn read<'a, 'py: 'a, T: Number>(
+        argument: impl Fn(usize) -> PyResult<Borrowed<'a, 'py, PyAny>>,
+        first: usize,
+        numbers: &mut [T],
+    ) -> Option<()> {
+        for (k, number) in (first..).zip(numbers) {
+            *number = plain(&*argument(k).ok()?)?;
+        }
+        Some(())
+    }
+
+    let (py, names, mut keywords) = (options.py(), names_of(count)?, Keywords::default());
+    keywords.update(options)?;
+    let invariants = &mut [0.0; INVARIANTS[MASSES.len() - 1].len()][..names.0.len()];
+    let masses2 = &mut [Complex64::ZERO; MASSES.len()][..names.1.len()];
+    let (&Data::Number(mu2), Some(()), Some(())) =
+        (&keywords.mu2.data, read(&argument, 0, invariants), read(&argument, names.0.len(), masses2))
+    else {
+        let arguments = (0..count).map(argument).collect::<PyResult<Vec<_>>>()?;
+        return scalars(&PyTuple::new(py, arguments)?, &mut keywords);
+    };
+    let call = Call { py, shape: &Shape::default(), keywords: &keywords, names };
+    let result =
+        loopcore::scalar(invariants, masses2, &keywords.options().mu2(mu2)).map_err(|e| call.refusal(e))?;
+    if let Some(miss) = result.near_miss {
+        call.warn_of_near_miss(miss)?;
+    }
+    if !result.ok {
+        call.warn_of_failure(1, "the integral", result.error)?;
+    }
+    Ok(complex(py, result.value.finite))
+}
