@@ -13,8 +13,8 @@ __all__ = [
     "Plan",
     "c0",
     "coefficients",
-    "d0",
     "contract",
+    "d0",
     "labels",
     "named",
     "scalar",
@@ -36,8 +36,23 @@ def tensor(momenta: object, masses2: object, rank: int, invariants: object, opti
 def named(
     arguments: tuple[object, ...], rank: int, options: _Options, derivative: bool = False, /
 ) -> _Raw: ...
-def c0(p10: object, p21: object, p20: object, m0: object, m1: object, m2: object, options: _Options, /) -> Any: ...
-def d0(p10: object, p21: object, p32: object, p30: object, p20: object, p31: object, m0: object, m1: object, m2: object, m3: object, options: _Options, /) -> Any: ...
+def c0(
+    p10: object, p21: object, p20: object, m0: object, m1: object, m2: object, options: _Options, /
+) -> Any: ...
+def d0(
+    p10: object,
+    p21: object,
+    p32: object,
+    p30: object,
+    p20: object,
+    p31: object,
+    m0: object,
+    m1: object,
+    m2: object,
+    m3: object,
+    options: _Options,
+    /,
+) -> Any: ...
 def scalar(arguments: tuple[object, ...], options: _Options, /) -> Any: ...
 def labels(is_tensor: bool, propagators: int, rank: int, /) -> list[str]: ...
 def contract(

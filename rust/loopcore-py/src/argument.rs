@@ -41,7 +41,7 @@ impl Number for Complex64 {
 }
 
 /// The value of a `float`, `int` or `complex`, which include `numpy.float64` and `numpy.complex128`.
-#[inline]
+#[inline(always)]
 pub fn plain<T: Number>(object: &Bound<'_, PyAny>) -> Option<T> {
     if let Ok(float) = object.cast::<PyFloat>() {
         Some(float.value().into())

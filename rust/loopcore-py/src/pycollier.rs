@@ -7,7 +7,7 @@ use std::ffi::CString;
 
 use loopcore::{Batch, Buffers, Complex64, Error, Layout, NearMiss, Options, Quantity, Rows};
 use pyo3::prelude::*;
-use pyo3::types::{PyComplex, PyDict, PyTuple};
+use pyo3::types::{PyComplex, PyTuple};
 
 use crate::argument::{Argument, Number, plain};
 use crate::call::{Call, refusal};

@@ -73,9 +73,7 @@ impl<L: Register> RowVector<L> {
         for i in 0..N {
             input.masses[i] = Cx::new(masses[2 * i], masses[2 * i + 1]);
         }
-        for k in 0..E {
-            input.invariants[k] = invariants[k];
-        }
+        input.invariants[..E].copy_from_slice(&invariants[..E]);
         input
     }
 
