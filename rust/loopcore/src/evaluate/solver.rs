@@ -226,7 +226,12 @@ impl Solver {
         if self.input.imaginary != 0.0 && !is_solved {
             out.clear_poles();
         }
-        let start = match (in_range, self.input.uses_low_words) {
+        // In double precision, momenta and invariants cannot be made to agree that well.
+        let needs_reconciling = momenta.is_some()
+            && n > 4
+            && self.precision == Precision::Auto
+            && self.tolerance < EXACTING_TOLERANCE;
+        let start = match (in_range, self.input.uses_low_words || needs_reconciling) {
             (false, _) => Precision::Wide,
             (true, true) => self.precision.max(Precision::DoubleDouble),
             (true, false) => self.precision,
