@@ -1,4 +1,4 @@
-//! Collects jobs of one kind until they fill some vectors.
+//! Collects jobs of one kind until they fill a vector.
 
 use arrayvec::ArrayVec;
 
@@ -57,14 +57,11 @@ impl Job {
 /// Evaluates up to one vector of jobs, and returns a bit for each that has strayed. Never the first.
 pub(super) type Run<'a> = &'a mut dyn FnMut(&[Job]) -> u32;
 
-/// So many vectors of a kind run in a row. The processor then knows their code and their branches.
-const DEPTH: usize = 8;
-
 struct Group {
     kind: u32,
     /// Its place in the directory.
     slot: u16,
-    jobs: ArrayVec<Job, { DEPTH * MAX_LANES }>,
+    jobs: ArrayVec<Job, MAX_LANES>,
 }
 
 pub(super) struct Queue {
@@ -84,7 +81,7 @@ impl Queue {
         Self { width, groups: Vec::with_capacity(256), directory: vec![0; Self::DIRECTORY] }
     }
 
-    /// Adds a job, and runs those of its kind if they are enough.
+    /// Adds a job, and runs those of its kind if they fill a vector.
     #[inline(always)]
     pub fn push(&mut self, kind: u32, job: Job, run: Run) {
         let mut slot = Self::first_slot(kind);
@@ -96,8 +93,8 @@ impl Queue {
             }
         };
         group.jobs.push(job);
-        if group.jobs.len() == DEPTH * self.width {
-            group.run(self.width, self.width, run);
+        if group.jobs.len() == self.width {
+            group.run(run);
         }
     }
 
@@ -105,7 +102,9 @@ impl Queue {
     pub fn flush(&mut self, run: Run) {
         for group in &mut self.groups {
             self.directory[usize::from(group.slot)] = 0;
-            group.run(self.width, 1, run);
+            while !group.jobs.is_empty() {
+                group.run(run);
+            }
         }
         self.groups.clear();
     }
@@ -130,19 +129,17 @@ impl Queue {
 }
 
 impl Group {
-    /// Runs vectors as long as there are `fewest` jobs. Strays join the next vector.
-    #[inline(never)]
-    fn run(&mut self, width: usize, fewest: usize, run: Run) {
-        let (jobs, mut next) = (&mut self.jobs[..], 0);
-        while jobs.len() - next >= fewest {
-            let first = next;
-            next = jobs.len().min(first + width);
-            let mut strays = run(&jobs[first..next]) & ((1 << (next - first)) - 1);
-            while let Some(lane) = strays.checked_ilog2() {
-                (next, strays) = (next - 1, strays ^ 1 << lane);
-                jobs[next] = jobs[first + lane as usize];
-            }
+    /// Strays stay, for the next vector.
+    #[inline(always)]
+    fn run(&mut self, run: Run) {
+        let mut strays = run(&self.jobs) & ((1 << self.jobs.len()) - 1);
+        if strays == 0 {
+            return self.jobs.clear();
         }
-        self.jobs.drain(..next);
+        self.jobs.retain(|_| {
+            let has_strayed = strays & 1 == 1;
+            strays >>= 1;
+            has_strayed
+        });
     }
 }
