@@ -110,7 +110,7 @@ impl<'a, T: Copy + Default> Rows<'a, T> {
         &self,
         points: Range<usize>,
         width: usize,
-        room: &'b mut Vec<T>,
+        scratch: &'b mut Vec<T>,
     ) -> RowBlock<'b, T>
     where
         'a: 'b,
@@ -119,11 +119,11 @@ impl<'a, T: Copy + Default> Rows<'a, T> {
             Self::Same(items) => RowBlock { items, width, step: 0 },
             Self::Each(items) => RowBlock { items: &items[points.start * width..], width, step: width },
             Self::Fill(fill) => {
-                room.resize(points.len() * width, T::default());
-                if !room.is_empty() {
-                    fill(points.start, room);
+                scratch.resize(points.len() * width, T::default());
+                if !scratch.is_empty() {
+                    fill(points.start, scratch);
                 }
-                RowBlock { items: room, width, step: width }
+                RowBlock { items: scratch, width, step: width }
             }
         }
     }
@@ -142,10 +142,10 @@ impl<'a, T: Copy + Default> Rows<'a, T> {
         if let Self::Same(row) = self {
             return check(None, row);
         }
-        let mut room = Vec::new();
+        let mut scratch = Vec::new();
         for first in (0..points).step_by(BLOCK) {
             let count = BLOCK.min(points - first);
-            let block = self.block(first..first + count, width, &mut room);
+            let block = self.block(first..first + count, width, &mut scratch);
             if block.items[..count * width].iter().fold(false, |any, item| any | is_suspect(item)) {
                 (0..count).try_for_each(|k| check(Some(first + k), block.row(k)))?;
             }

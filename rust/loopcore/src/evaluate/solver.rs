@@ -230,7 +230,7 @@ impl Solver {
         let needs_reconciling = momenta.is_some()
             && n > 4
             && self.precision == Precision::Auto
-            && self.tolerance < EXACTING_TOLERANCE;
+            && self.tolerance <= EXACTING_TOLERANCE;
         let start = match (in_range, self.input.uses_low_words || needs_reconciling) {
             (false, _) => Precision::Wide,
             (true, true) => self.precision.max(Precision::DoubleDouble),

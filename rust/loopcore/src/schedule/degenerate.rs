@@ -1,17 +1,17 @@
 //! A bubble, triangle or box with raised powers or a vanishing Gram determinant in each lane, by recurrence.
 
+use super::small_loop::{bubble_table, pv_table, symmetric_table};
 use crate::error::Laurent;
-use crate::kinematics::{Edge, Gram, Logged, Row, Scales, Structure, exact_structure};
+use crate::kinematics::{Edge, Logged, Row, Scales, Structure, exact_structure};
 use crate::memory;
 use crate::number::{Cx, Fork, Lanes, Number, fast};
 use crate::output::{Form, Frame, Scale, Sink, write_series};
-use crate::reduction::bubble::{self, Bubble, MAX_RANK_IN_LANES};
+use crate::reduction::bubble::MAX_RANK_IN_LANES;
 use crate::reduction::ordinary::Ordinary;
 use crate::reduction::recurrence::{Basis, Coefficients, Recurrence, Stop};
 use crate::reduction::series::Series;
-use crate::reduction::{pv, uv};
 use crate::scalar::Corners;
-use crate::table::{Extent, Table, TableLayout, Tables, relabel};
+use crate::table::{Extent, Table, TableLayout, Tables};
 
 /// Longer recurrences are left to the adaptive engine, which keeps a budget. These take 5 MB at most.
 const MAX_STEPS: usize = 2000;
@@ -109,14 +109,7 @@ impl<T: Number> ByReduction<'_, T> {
             return table;
         }
         let table = match *lines {
-            [i, j] => fast!(T, {
-                let (layout, extent, corners) = (TableLayout::of(1), Extent::rank(rank), self.whole.corners);
-                let bubble = Bubble { masses: [corners.mass(i), corners.mass(j)], edge: corners.edge(i, j) };
-                let poles = usize::from(self.fork.takes(bubble.is_scaleless()));
-                let table = self.tables.allocate(layout.len(extent), extent, poles, true);
-                bubble::fill(bubble, bubble, &mut self.tables.step(layout, table, &[]), self.fork);
-                table
-            }),
+            [i, j] => fast!(T, bubble_table(self.whole.corners, [i, j], rank, self.fork, self.tables)),
             [_, _, _] => self.reduce::<2>(lines, rank),
             _ => self.reduce::<3>(lines, rank),
         };
@@ -124,15 +117,13 @@ impl<T: Number> ByReduction<'_, T> {
     }
 
     fn reduce<const D: usize>(&mut self, lines: &[usize], rank: usize) -> Table {
-        let (layout, extent, mut sources) = (TableLayout::of(D), Extent::rank(rank), [Table::default(); 4]);
+        let mut sources = [Table::default(); 4];
         if rank > 0 {
             for k in 0..=D {
                 let others: [usize; D] = std::array::from_fn(|i| lines[i + usize::from(i >= k)]);
                 sources[k] = self.table(&others, rank - 1);
             }
-            let (first, below) = ([sources[0]], Extent::rank(rank - 1));
-            sources[0] = self.tables.allocate(layout.len(below), below, first[0].poles(), false);
-            relabel::symmetrise(self.tables.step(layout, sources[0], &first));
+            sources[0] = symmetric_table::<T, D>(sources[0], rank - 1, self.tables);
         }
         fast!(T, {
             let lp = SomeLines { lines, ..self.whole };
@@ -141,12 +132,7 @@ impl<T: Number> ByReduction<'_, T> {
                 Some(scalar) => scalar,
                 None => known.insert(lp.corners.scalar(lines, None, self.fork)),
             };
-            let has_ir = sources.iter().any(|table| table.poles() > 0)
-                || !self.fork.takes(scalar[1].value.is_zero() & scalar[2].value.is_zero());
-            let table =
-                self.tables.allocate(layout.len(extent), extent, has_ir.into(), uv::is_present(D, extent));
-            pv::fill(&Gram::<T, D>::new(lp), scalar, &mut self.tables.step(layout, table, &sources));
-            table
+            pv_table::<T, D>(lp, (scalar, &sources), rank, self.fork, self.tables)
         })
     }
 }

@@ -387,7 +387,9 @@ impl Evaluator {
     ) {
         let Self { store, machines, queue, .. } = self;
         let mut run = |store: &mut Store, jobs: &[Job]| {
-            machines.of(jobs.len(), stage.is_wide).evaluate(stage, store, schedule, jobs)
+            machines
+                .of(jobs.len(), store.events.list.len(), stage.is_wide)
+                .evaluate(stage, store, schedule, jobs)
         };
         // In a plan, all events usually have the same kinds. Those of larger tables know no event at all.
         let is_common = store.has_equal_edges || (!stage.is_scalar && stage.points > 2);

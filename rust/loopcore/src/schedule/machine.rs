@@ -81,12 +81,13 @@ impl Machines {
         &*self.widest
     }
 
-    /// The one for so many jobs. In double precision, half the width would gain less than its code costs
-    /// in the processor's caches.
+    /// The one for so many jobs, of a call with so many points. Each width has its own code, which has
+    /// to come into the processor's caches. So half the width pays only beyond double precision, and one
+    /// lane only in small calls.
     #[inline(always)]
-    pub fn of(&mut self, jobs: usize, is_wide: bool) -> &mut dyn Machine {
+    pub fn of(&mut self, jobs: usize, points: usize, is_wide: bool) -> &mut dyn Machine {
         match jobs {
-            1 => &mut *self.single,
+            1 if points <= 4 * MAX_LANES => &mut *self.single,
             _ if is_wide && 2 * jobs <= MAX_LANES => &mut *self.half,
             _ => &mut *self.widest,
         }

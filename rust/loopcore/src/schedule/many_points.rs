@@ -113,7 +113,7 @@ pub(super) struct ManyPoints {
 }
 
 /// The reduction of one tensor.
-struct Reduction<'a> {
+struct TensorReduction<'a> {
     tensor: &'a Tensor<'a>,
     known: &'a mut ManyPoints,
     components: &'a mut Vec<Record>,
@@ -146,7 +146,7 @@ impl ManyPoints {
         self.set_up::<L>(tensor, energy, mismatch);
         let flags =
             tensor.assemble::<L, 3>((assembly, false), steps, lengthened(components, used, Record::ZERO));
-        let mut reduction = Reduction {
+        let mut reduction = TensorReduction {
             tensor,
             known: self,
             components,
@@ -226,7 +226,7 @@ fn from_base<L: Register>([from, to]: [[L; 4]; 2], [base, own]: [Cx<L>; 2], leg:
     (momentum, Cx::new(base.re.sum3(-own.re, leg), base.im - own.im))
 }
 
-impl Reduction<'_> {
+impl TensorReduction<'_> {
     /// Makes room for some records after the tensors so far, and returns its start.
     #[inline(always)]
     fn allocate(&mut self, len: usize) -> usize {
@@ -350,16 +350,18 @@ fn rational_term<L: Register>(
 fn raise<L: Register>(
     raising: &Raising<f64>,
     sources: (&[Record], [&[Record]; 5]),
-    (rank, salt): (usize, usize),
+    (rank, set): (usize, usize),
     out: &mut [Record],
 ) -> f64 {
     raising.reduce::<RecordVector<L>>(sources, rank, RecordVector::turned, out);
+    // No two sets of one size, whose tensors are subtracted, get the same noise.
+    let salt = 5 * usize::from(PLACES[set]) + 31 * set.count_ones() as usize;
     let ([scalar, own, lower], mut below, mut worst) = (raising.errors, 0.0, 0.0);
     for r in 0..rank + 1 {
         let size = RecordVector::<L>::largest(&out[components(r)]);
         let error = if r == 0 { scalar * size } else { own * size + lower * below };
         for (i, entry) in out[components(r)].iter_mut().enumerate() {
-            let samples = RecordVector::load(Record::unit_noise(i + 7 * r + 5 * salt));
+            let samples = RecordVector::load(Record::unit_noise(i + 7 * r + salt));
             RecordVector::<L>::load(entry).plus(error, samples).store(entry);
         }
         (below, worst) = (size, (error * size.rough_inverse()).larger(worst));

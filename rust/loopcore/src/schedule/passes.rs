@@ -154,18 +154,18 @@ impl Passes<'_> {
             memory::reserve(&mut failures.inaccurate, loops.count);
             memory::reserve(suspects, suspects.len() + waiting.len());
             let most_growth = pass.most_growth(loops.layout, goal);
-            let sort = machines.of(waiting.len(), false).sorter();
+            let sort = machines.of(waiting.len(), loops.count, false).sorter();
             let mut run = |jobs: &[Job]| {
-                let machine = machines.of(jobs.len(), pass.precision() != Precision::Double);
+                let machine = machines.of(jobs.len(), loops.count, pass.precision() != Precision::Double);
                 machine.lockstep((loops, jobs), (goal, pass), out, (failures, suspects))
             };
-            // One lane needs little stack, and no queue.
-            if waiting.len() == 1 && most_growth.is_none() && pass != Pass::TripleDouble {
+            // One point needs little stack, and no queue.
+            if loops.count == 1 && most_growth.is_none() && pass != Pass::TripleDouble {
                 run(waiting);
                 continue;
             }
             skipped.clear(waiting.len());
-            let bytes = if waiting.len() == 1 { memory::SHALLOW } else { pass.stack_bytes() };
+            let bytes = if loops.count == 1 { memory::SHALLOW } else { pass.stack_bytes() };
             memory::with_stack(bytes, || sort((loops, waiting), (most_growth, skipped), queue, &mut run));
             failures.inaccurate.append(&mut skipped.inaccurate);
             failures.degenerate.append(&mut skipped.degenerate);

@@ -2,11 +2,12 @@
 
 use super::lookahead::Lookahead;
 use super::row_vector::RowVector;
+use crate::error::Laurent;
 use crate::kinematics::{Gram, Scales};
 use crate::number::{Cx, Fork, Number, fast};
 use crate::output::{Form, Frame, Sink, Writer};
 use crate::reduction::bubble::{self, Bubble};
-use crate::reduction::pv;
+use crate::reduction::{pv, uv};
 use crate::scalar::{Corners, massless_box};
 use crate::table::{Extent, Table, TableLayout, Tables, relabel};
 
@@ -111,12 +112,8 @@ impl<T: Number> Reduction<'_, T> {
             return table;
         }
         fast!(T, {
-            let (layout, extent, corners) = (TableLayout::of(1), Extent::rank(rank), self.corners);
-            let bubble = Bubble { masses: [corners.mass(i), corners.mass(j)], edge: corners.edge(i, j) };
-            let poles = usize::from(self.fork.takes(bubble.is_scaleless()));
-            let table = self.tables.allocate(layout.len(extent), extent, poles, true);
             self.lookahead.step();
-            bubble::fill(bubble, bubble, &mut self.tables.step(layout, table, &[]), self.fork);
+            let table = bubble_table(self.corners, [i, j], rank, self.fork, self.tables);
             self.lookahead.step();
             *self.bubbles[1 << i | 1 << j].insert(table)
         })
@@ -124,31 +121,74 @@ impl<T: Number> Reduction<'_, T> {
 
     /// The triangle or box of some propagators, which has `D` momenta.
     fn reduce<const D: usize>(&mut self, lines: &[usize], rank: usize) -> Table {
-        let (layout, extent, mut sources) = (TableLayout::of(D), Extent::rank(rank), [Table::default(); 4]);
-        for k in 0..if rank > 0 { D + 1 } else { 0 } {
-            let [a, b, c] = std::array::from_fn(|i| lines[(i + usize::from(i >= k)).min(D)]);
-            sources[k] =
-                if D == 2 { self.bubble([a, b], rank - 1) } else { self.reduce::<2>(&[a, b, c], rank - 1) };
-        }
+        let mut sources = [Table::default(); 4];
         if rank > 0 {
-            let (first, below) = ([sources[0]], Extent::rank(rank - 1));
-            sources[0] = self.tables.allocate(layout.len(below), below, first[0].poles(), false);
-            relabel::symmetrise(self.tables.step(layout, sources[0], &first));
+            for k in 0..D + 1 {
+                let [a, b, c] = std::array::from_fn(|i| lines[(i + usize::from(i >= k)).min(D)]);
+                sources[k] = if D == 2 {
+                    self.bubble([a, b], rank - 1)
+                } else {
+                    self.reduce::<2>(&[a, b, c], rank - 1)
+                };
+            }
+            sources[0] = symmetric_table::<T, D>(sources[0], rank - 1, self.tables);
         }
         fast!(T, {
             self.lookahead.step();
             let scalar = self.corners.scalar(lines, None, self.fork);
             self.lookahead.step();
-            let has_ir = sources.iter().any(|table| table.poles() > 0)
-                || !self.fork.takes(scalar[1].value.is_zero() & scalar[2].value.is_zero());
-            let has_uv = crate::reduction::uv::is_present(D, extent);
-            let table = self.tables.allocate(layout.len(extent), extent, usize::from(has_ir), has_uv);
-            let gram = Gram::<T, D>::new(SubLoop { corners: self.corners, lines });
-            pv::fill(&gram, &scalar, &mut self.tables.step(layout, table, &sources));
+            let lp = SubLoop { corners: self.corners, lines };
+            let table = pv_table::<T, D>(lp, (&scalar, &sources), rank, self.fork, self.tables);
             self.lookahead.step();
             table
         })
     }
+}
+
+/// Appends the table of two propagators. Like [`pv_table`], it belongs inside a `fast!`.
+#[inline(always)]
+pub(super) fn bubble_table<T: Number>(
+    corners: &Corners<T>,
+    [i, j]: [usize; 2],
+    rank: usize,
+    fork: &Fork,
+    tables: &mut Tables<T>,
+) -> Table {
+    let (layout, extent) = (TableLayout::of(1), Extent::rank(rank));
+    let bubble = Bubble { masses: [corners.mass(i), corners.mass(j)], edge: corners.edge(i, j) };
+    let table = tables.allocate(layout.len(extent), extent, fork.takes(bubble.is_scaleless()).into(), true);
+    bubble::fill(bubble, bubble, &mut tables.step(layout, table, &[]), fork);
+    table
+}
+
+/// Appends `T⁽⁰⁾` in the `D` momenta of its parent.
+#[inline(always)]
+pub(super) fn symmetric_table<T: Number, const D: usize>(
+    source: Table,
+    rank: usize,
+    tables: &mut Tables<T>,
+) -> Table {
+    let (layout, extent) = (TableLayout::of(D), Extent::rank(rank));
+    let table = tables.allocate(layout.len(extent), extent, source.poles(), false);
+    relabel::symmetrise(tables.step(layout, table, &[source]));
+    table
+}
+
+/// Appends the table of a loop with `D` momenta, from its scalar integral and those of its sub-loops.
+#[inline(always)]
+pub(super) fn pv_table<T: Number, const D: usize>(
+    lp: impl Scales<T>,
+    (scalar, sources): (&Laurent<T>, &[Table]),
+    rank: usize,
+    fork: &Fork,
+    tables: &mut Tables<T>,
+) -> Table {
+    let (layout, extent) = (TableLayout::of(D), Extent::rank(rank));
+    let has_ir = sources.iter().any(|table| table.poles() > 0)
+        || !fork.takes(scalar[1].value.is_zero() & scalar[2].value.is_zero());
+    let table = tables.allocate(layout.len(extent), extent, has_ir.into(), uv::is_present(D, extent));
+    pv::fill(&Gram::<T, D>::new(lp), scalar, &mut tables.step(layout, table, sources));
+    table
 }
 
 /// The loop of some propagators.

@@ -26,7 +26,7 @@ struct ExpectedCall {
 }
 
 /// The slots of one type of number.
-struct Register<T> {
+struct Roster<T> {
     /// For each place of the sequence: its slot, and whether it sets the slot's value.
     places: Vec<(u32, bool)>,
     /// Those of the present event, as far as it has come.
@@ -35,7 +35,7 @@ struct Register<T> {
     constants: Vec<T>,
 }
 
-impl<T: Copy + PartialEq + Default> Register<T> {
+impl<T: Copy + PartialEq + Default> Roster<T> {
     fn new(partition: &Partition, first: &[T]) -> Self {
         let mut values = Vec::new();
         let places = partition.slots.iter().zip(first).map(|(&slot, &value)| {
@@ -71,8 +71,8 @@ impl<T: Copy + PartialEq + Default> Register<T> {
 pub(super) struct Routine {
     steps: Vec<ExpectedCall>,
     schedules: Vec<Schedule>,
-    invariants: Register<f64>,
-    masses2: Register<Complex64>,
+    invariants: Roster<f64>,
+    masses2: Roster<Complex64>,
     pub weight: usize,
     /// The step that comes next. It is beyond the last once the event has left the routine.
     next: usize,
@@ -88,8 +88,8 @@ pub(super) struct Routine {
 impl Routine {
     pub fn new(survey: &Survey) -> Self {
         let sequence = survey.first();
-        let invariants = Register::new(&survey.invariants, &sequence.invariants);
-        let masses2 = Register::new(&survey.masses2, &sequence.masses2);
+        let invariants = Roster::new(&survey.invariants, &sequence.invariants);
+        let masses2 = Roster::new(&survey.masses2, &sequence.masses2);
         let (mut builder, mut steps, mut places) = (Builder::default(), Vec::new(), (0, 0));
         let offsets = Vec::from_iter((0..MAX_POINTS - 1).map(|k| (k, 1.0)));
         for &layout in &sequence.layouts {
