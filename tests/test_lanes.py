@@ -113,7 +113,9 @@ def test_a_pentagon_from_components_equals_that_from_coefficients(rank):
         assert_right(case, parts(run(case, precision="double-double", tolerance=1e-11)))
 
 
-@pytest.mark.parametrize("kind", ["ee4f", "tensors", "pentagons"])
+@pytest.mark.parametrize(
+    "kind", ["bubbles", "scalars", "integer_coefficients", "ee4f", "small_gram", "tensors", "pentagons"]
+)
 def test_poles_are_zero_where_a_point_has_none_whatever_the_memory_held(kind):
     for cases in batches(kind):
         expected = np.stack([parts(run(case)) for case in cases], axis=1)

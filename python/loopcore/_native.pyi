@@ -13,6 +13,7 @@ __all__ = [
     "Plan",
     "c0",
     "coefficients",
+    "complete",
     "contract",
     "d0",
     "labels",
@@ -29,8 +30,12 @@ PRECISIONS: list[str]
 _Values: TypeAlias = NDArray[np.complex128]
 _Options: TypeAlias = Mapping[str, object]
 # Propagators, tolerance, finite parts, poles, errors, and the codes of method and precision.
-_Raw: TypeAlias = tuple[int, float, _Values, _Values, int, NDArray[np.float64], NDArray[np.uint8]]
+_Gaps: TypeAlias = tuple[int, NDArray[np.uint8] | None]
+_Raw: TypeAlias = tuple[int, float, _Values, _Values, _Gaps, NDArray[np.float64], NDArray[np.uint8]]
 
+def complete(
+    propagators: int, rank: int, poles: _Values, unused: int, notes: NDArray[np.uint8], /
+) -> None: ...
 def coefficients(invariants: object, masses2: object, rank: int, options: _Options, /) -> _Raw: ...
 def tensor(momenta: object, masses2: object, rank: int, invariants: object, options: _Options, /) -> _Raw: ...
 def named(

@@ -16,9 +16,10 @@ from ._cached import cached
 from ._table import Table
 
 Values: TypeAlias = NDArray[np.complex128]
-# Propagators, tolerance, finite parts, poles, a bit for each pole that is zero whatever its array holds,
-# errors, and the codes of method and precision.
-Raw: TypeAlias = tuple[int, float, Values, Values, int, NDArray[np.float64], NDArray[np.uint8]]
+# A bit for each pole that is zero whatever its array holds, and notes on the zeros that the others lack.
+Gaps: TypeAlias = tuple[int, NDArray[np.uint8] | None]
+# Propagators, tolerance, finite parts, poles, their gaps, errors, and the codes of method and precision.
+Raw: TypeAlias = tuple[int, float, Values, Values, Gaps, NDArray[np.float64], NDArray[np.uint8]]
 
 
 @lru_cache(maxsize=64)
@@ -68,15 +69,18 @@ class _Result:
             self._tolerance,
             self.finite,
             self._stored,
-            self._unused,
+            self._gaps,
             self.error,
             self._origin,
         ) = raw
 
     @cached
     def _poles(self) -> Any:
+        unused, notes = self._gaps
+        if notes is not None:
+            _native.complete(self._propagators, self.rank, self._stored, unused, notes)
         return [
-            np.zeros(pole.shape, pole.dtype) if self._unused >> k & 1 else pole
+            np.zeros(pole.shape, pole.dtype) if unused >> k & 1 else pole
             for k, pole in enumerate(self._stored)
         ]
 

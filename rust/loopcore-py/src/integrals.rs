@@ -1,6 +1,6 @@
 //! The calls for one integral.
 
-use loopcore::{Batch, Buffers, Complex64, Layout, Quantity, Summary};
+use loopcore::{Batch, Buffers, Complex64, Layout, PoleNote, Quantity, Summary};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyComplex, PyDict, PyTuple};
@@ -104,7 +104,7 @@ impl<'py> Request<'py> {
         py: Python<'py>,
         shape: &Shape,
         keywords: &Keywords<'py>,
-        (out, is_sparse): (&mut Buffers, bool),
+        (out, notes): (&mut Buffers, Option<&mut [PoleNote]>),
     ) -> PyResult<()> {
         let invariants = Table::new(self.invariants.as_deref().unwrap_or(&[]), shape);
         let (masses2, momenta) =
@@ -130,11 +130,10 @@ impl<'py> Request<'py> {
             _ => Batch::coefficients(points, n, invariants, masses2, rank),
         };
         let call = Call { py, shape, keywords, names: self.names };
-        let Summary { failures, first_failure, first_near_miss, .. } =
-            call.run(|options| match is_sparse {
-                true => batch?.evaluate_sparse(options, out),
-                false => batch?.evaluate_into(options, std::mem::take(out)),
-            })?;
+        let Summary { failures, first_failure, first_near_miss, .. } = call.run(|options| match notes {
+            Some(notes) => batch?.evaluate_lazily(options, out, notes),
+            None => batch?.evaluate_into(options, std::mem::take(out)),
+        })?;
         match first_near_miss {
             Some(miss) if self.invariants.is_none() && self.momenta.is_some() => {
                 call.warn_of_leg_off_shell(miss, n)?
@@ -151,10 +150,15 @@ impl<'py> Request<'py> {
         let shape = self.shape(&keywords)?;
         let is_sparse = suit_sparse(&shape, &[self.layout]);
         let mut arrays = Arrays::new(py, &shape, &self.layout, is_sparse)?;
+        let mut notes = is_sparse.then(|| Fresh::empty(py, &[&[shape.points()]])).transpose()?;
         let mut out = arrays.buffers();
-        self.evaluate_into(py, &shape, &keywords, (&mut out, is_sparse))?;
+        self.evaluate_into(py, &shape, &keywords, (&mut out, notes.as_mut().map(Fresh::notes)))?;
         let unused = if is_sparse { unused_poles(&out) } else { 0 };
-        arrays.into_tuple(keywords.tolerance, unused)
+        arrays.into_tuple(
+            keywords.tolerance,
+            unused,
+            notes.filter(|_| self.layout.quantity() == Quantity::Coefficients),
+        )
     }
 }
 
@@ -168,7 +172,7 @@ pub fn scalars<'py>(
     let shape = request.shape(keywords)?;
     let mut finite = Fresh::empty(py, &[&shape.0])?;
     let out = &mut Buffers { finite: finite.items(), ..Buffers::default() };
-    request.evaluate_into(py, &shape, keywords, (out, false))?;
+    request.evaluate_into(py, &shape, keywords, (out, None))?;
     Ok(if shape.0.is_empty() { complex(py, finite.items()[0]) } else { finite.array.into_any() })
 }
 

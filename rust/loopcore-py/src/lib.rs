@@ -25,6 +25,8 @@ mod _native {
     #[pymodule_export]
     use super::integrals::{coefficients, labels, named, tensor};
     #[pymodule_export]
+    use super::output::complete;
+    #[pymodule_export]
     use super::plan::Plan;
     #[pymodule_export]
     use super::pycollier::Coefficient;

@@ -3,12 +3,15 @@
 
 use std::marker::PhantomData;
 
-use loopcore::{Buffers, Complex64, Layout, Origin};
+use loopcore::{Buffers, Complex64, Layout, Origin, PoleNote, Quantity};
 use numpy::npyffi::{PY_ARRAY_API, npy_intp};
-use numpy::{Element, PyArrayDescrMethods, PyUntypedArray, PyUntypedArrayMethods};
+use numpy::{
+    Element, PyArrayDescrMethods, PyArrayDyn, PyArrayMethods, PyUntypedArray, PyUntypedArrayMethods,
+};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
+use crate::call::refusal;
 use crate::gather::Shape;
 
 /// A C-ordered array that Python has not seen yet.
@@ -93,12 +96,55 @@ impl<'py> Arrays<'py> {
         Buffers { finite, uv, ir1, ir2, error: self.error.items(), origin }
     }
 
-    /// The tuple from which Python makes a result, given the [`unused_poles`].
-    pub fn into_tuple(self, tolerance: f64, unused: u8) -> PyResult<Bound<'py, PyTuple>> {
+    /// The tuple from which Python makes a result, given the [`unused_poles`] and what the others lack.
+    pub fn into_tuple(
+        self,
+        tolerance: f64,
+        unused: u8,
+        notes: Option<Fresh<'py, u8>>,
+    ) -> PyResult<Bound<'py, PyTuple>> {
         let (py, Self { layout, finite, poles, error, origin, .. }) = (self.finite.array.py(), self);
-        (layout.propagators(), tolerance, finite.array, poles.array, unused, error.array, origin.array)
+        (
+            layout.propagators(),
+            tolerance,
+            finite.array,
+            poles.array,
+            (unused, notes.map(|notes| notes.array)),
+            error.array,
+            origin.array,
+        )
             .into_pyobject(py)
     }
+}
+
+impl Fresh<'_, u8> {
+    pub fn notes(&mut self) -> &mut [PoleNote] {
+        let bytes = self.items();
+        // SAFETY: a note is one byte, and any byte is a note.
+        unsafe { std::slice::from_raw_parts_mut(bytes.as_mut_ptr().cast(), bytes.len()) }
+    }
+}
+
+/// Adds the zeros that the poles of some coefficients lack, except to those that are `unused`.
+#[pyfunction]
+#[pyo3(signature = (propagators, rank, poles, unused, notes, /))]
+pub fn complete(
+    propagators: usize,
+    rank: usize,
+    poles: &Bound<'_, PyArrayDyn<Complex64>>,
+    unused: u8,
+    notes: &Bound<'_, PyArrayDyn<u8>>,
+) -> PyResult<()> {
+    let layout = Layout::new(Quantity::Coefficients, propagators, rank).map_err(refusal)?;
+    // SAFETY: the arrays are private to one result, and the GIL is kept. Any byte is a note.
+    let (poles, notes) = unsafe {
+        let notes = notes.as_slice()?;
+        (poles.as_slice_mut()?, std::slice::from_raw_parts(notes.as_ptr().cast(), notes.len()))
+    };
+    let mut parts = poles.chunks_exact_mut((poles.len() / 3).max(1));
+    let poles = [0, 1, 2].map(|k| parts.next().filter(|_| unused >> k & 1 == 0).unwrap_or_default());
+    PoleNote::complete(notes, &layout, poles);
+    Ok(())
 }
 
 /// A bit for each pole whose buffer the core has given up.

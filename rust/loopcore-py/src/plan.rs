@@ -132,7 +132,7 @@ impl Plan {
             let tolerance = call.keywords.tolerance;
             arrays
                 .into_iter()
-                .map(|arrays| arrays.into_tuple(tolerance, unused.next().unwrap_or(0)))
+                .map(|arrays| arrays.into_tuple(tolerance, unused.next().unwrap_or(0), None))
                 .collect()
         })
     }

@@ -66,6 +66,7 @@ pub use api::{
 pub use batch::{Batch, Cache, Events, Numerator, Plan, Scalar, coefficients, derivative, scalar, tensor};
 pub use evaluate::{Method, Precision};
 pub use num_complex::Complex64;
+pub use output::PoleNote;
 
 /// Runs the Rust code of the manual with the doc tests of a checkout.
 #[cfg(doctest)]

@@ -17,7 +17,7 @@ use crate::kinematics::{
     Agreement, Derived, Graph, LoopMomenta, MAX_EDGES, MAX_POINTS, Momentum, NodeId, Suspect,
 };
 use crate::lazy::Lazy;
-use crate::output::Target;
+use crate::output::{PoleNote, Target};
 use crate::schedule::{Builder, Loops, Numbers, Schedule, SlotIntegral};
 
 /// One integral at many points, evaluated on all cores without allocating per point.
@@ -140,7 +140,23 @@ impl<'a> Batch<'a> {
     pub fn evaluate_sparse(&self, options: &Options, out: &mut Buffers) -> Result<Summary, Error> {
         out.check(&self.layout, self.points)?;
         self.check_values(options)?;
-        threads::run_sparse(self, options, std::slice::from_mut(out))
+        threads::run_sparse(self, options, std::slice::from_mut(out), &mut [])
+    }
+
+    /// Like [`Self::evaluate_sparse`], but the other poles may lack zeros too, until [`PoleNote::complete`] is
+    /// called with the `notes`, one for each point. That saves time where the poles are rarely read.
+    pub fn evaluate_lazily(
+        &self,
+        options: &Options,
+        out: &mut Buffers,
+        notes: &mut [PoleNote],
+    ) -> Result<Summary, Error> {
+        Error::check_length("notes", self.points, notes.len())?;
+        out.check(&self.layout, self.points)?;
+        self.check_values(options)?;
+        notes.fill(PoleNote::COMPLETE);
+        let notes = if in_lockstep(&self.layout, options) { notes } else { &mut [] };
+        threads::run_sparse(self, options, std::slice::from_mut(out), notes)
     }
 
     /// Its only point, if that comes with its invariants and is no derivative.

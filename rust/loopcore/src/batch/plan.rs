@@ -235,7 +235,7 @@ impl Events<'_> {
     /// Like [`Self::evaluate_into`], with pole buffers as for [`Batch::evaluate_sparse`](crate::Batch::evaluate_sparse).
     pub fn evaluate_sparse(&self, options: &Options, out: &mut [Buffers]) -> Result<Summary, Error> {
         self.check_with(options, out)?;
-        threads::run_sparse(self, options, out)
+        threads::run_sparse(self, options, out, &mut [])
     }
 
     fn check_with(&self, options: &Options, out: &[Buffers]) -> Result<(), Error> {

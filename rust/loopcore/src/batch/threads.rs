@@ -16,7 +16,7 @@ use super::sparse::PoleUse;
 use super::workspace::Workspace;
 use crate::api::{BLOCK, Buffers, Error, Layout, Options, Summary};
 use crate::memory;
-use crate::output::Target;
+use crate::output::{PoleNote, Target};
 
 /// The work in one chunk and between looks at the clock, in nanoseconds: 1000 times a lock or a look.
 const SLICE: usize = 50_000;
@@ -116,6 +116,8 @@ struct Backlog<'a, 'out> {
     summary: Summary,
     /// If the poles have not come zeroed.
     poles: Option<PoleUse<'out>>,
+    /// For the only integral, or none.
+    notes: &'out mut [PoleNote],
     is_out_of_memory: bool,
 }
 
@@ -143,7 +145,7 @@ pub(super) fn run(job: &dyn Workload, options: &Options, out: &mut [Buffers]) ->
             _ => evaluate(&mut Vec::from_iter(out.iter_mut().map(|out| Target::new(out.borrowed(), true)))),
         };
     }
-    Ok(share(job, options, out, None)?.0)
+    Ok(share(job, options, out, None, &mut [])?.0)
 }
 
 /// The same for poles that have not been zeroed. Those that stay unused are replaced by empty slices.
@@ -151,10 +153,11 @@ pub(super) fn run_sparse(
     job: &dyn Workload,
     options: &Options,
     out: &mut [Buffers],
+    notes: &mut [PoleNote],
 ) -> Result<Summary, Error> {
     let (poles, mut borrowed) =
         (PoleUse::new(out.len()), Vec::from_iter(out.iter_mut().map(Buffers::borrowed)));
-    let (summary, poles) = share(job, options, &mut borrowed, Some(poles))?;
+    let (summary, poles) = share(job, options, &mut borrowed, Some(poles), notes)?;
     let is_used = poles.map_or(Vec::new(), PoleUse::finish);
     let poles = out.iter_mut().flat_map(|Buffers { uv, ir1, ir2, .. }| [uv, ir1, ir2]);
     poles.zip(is_used).filter(|&(_, is_used)| !is_used).for_each(|(pole, _)| *pole = &mut []);
@@ -166,6 +169,7 @@ fn share<'out>(
     options: &Options,
     out: &mut [Buffers<'out>],
     poles: Option<PoleUse<'out>>,
+    notes: &'out mut [PoleNote],
 ) -> Result<(Summary, Option<PoleUse<'out>>), Error> {
     let stop = AtomicBool::new(false);
     let mut watch = Watch::new(&stop, options.interrupt);
@@ -185,6 +189,7 @@ fn share<'out>(
             out,
             summary: Summary::default(),
             poles,
+            notes,
             is_out_of_memory: false,
         }),
         stop: &stop,
@@ -252,8 +257,11 @@ impl<'a, 'out> Team<'a, 'out> {
         let count = left.div_ceil(4 * threads).clamp(self.chunks[0], self.chunks[1]).min(left);
         queue.next += count;
         out.clear();
+        let mut notes = queue.notes.split_off_mut(..count);
         let (are_zeroed, all) = (queue.poles.is_none(), queue.out.iter_mut().zip(self.job.layouts()));
-        out.extend(all.map(|(all, layout)| Target::new(all.front(layout, count), are_zeroed)));
+        out.extend(all.map(|(all, layout)| {
+            Target::new(all.front(layout, count), are_zeroed).with_notes(notes.take().unwrap_or_default())
+        }));
         (count > 0).then_some(first..first + count)
     }
 

@@ -1,6 +1,7 @@
 //! Writes a result: in the caller's units and scale `μ`, with the error of each rank.
 
 mod block;
+mod note;
 mod series;
 mod target;
 mod writer;
@@ -9,6 +10,8 @@ use num_complex::Complex64;
 
 use crate::number::Cx;
 pub(crate) use block::{Parts, Poles, Scaling, block_error, write_block};
+pub use note::PoleNote;
+pub(crate) use note::divergent_entries;
 pub(crate) use series::write_series;
 pub(crate) use target::Target;
 pub(crate) use writer::{Form, Frame, OutputBlock, Scale, Writer};

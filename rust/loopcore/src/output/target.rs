@@ -2,12 +2,15 @@
 
 use num_complex::Complex64;
 
+use super::PoleNote;
 use crate::api::{Buffers, Layout};
 
 /// Poles that have not come zeroed stay untouched until a point needs them. From then on each row is
 /// zeroed just before it is written, so that its memory is fetched once.
 pub(crate) struct Target<'a> {
     pub buffers: Buffers<'a>,
+    /// One for each point if zeros are left for later, and otherwise none.
+    pub notes: &'a mut [PoleNote],
     are_zeroed: bool,
     is_used: [bool; 3],
     /// No entry from here on has been written.
@@ -17,7 +20,13 @@ pub(crate) struct Target<'a> {
 impl<'a> Target<'a> {
     #[inline(always)]
     pub fn new(buffers: Buffers<'a>, are_poles_zeroed: bool) -> Self {
-        Self { buffers, are_zeroed: are_poles_zeroed, is_used: [false; 3], end: 0 }
+        Self { buffers, notes: &mut [], are_zeroed: are_poles_zeroed, is_used: [false; 3], end: 0 }
+    }
+
+    /// With any notes, no pole is zeroed for a point that lacks it. Only small loops take notes.
+    #[inline(always)]
+    pub fn with_notes(self, notes: &'a mut [PoleNote]) -> Self {
+        Self { are_zeroed: self.are_zeroed || !notes.is_empty(), notes, ..self }
     }
 
     #[inline(always)]
@@ -58,11 +67,12 @@ impl<'a> Target<'a> {
         [is_stale(0, uv), is_stale(1, ir1), is_stale(2, ir2)]
     }
 
-    /// The buffers that a row will probably be written to. The others are empty.
+    /// The buffers that a row will probably be written to, given the poles that it seems to have. The others
+    /// are empty.
     #[inline(always)]
-    pub fn likely_parts(&self) -> [&[Complex64]; 4] {
+    pub fn likely_parts(&self, expected: [bool; 3]) -> [&[Complex64]; 4] {
         let (Buffers { finite, uv, ir1, ir2, .. }, [has_uv, has_ir1, has_ir2]) =
-            (&self.buffers, self.is_used);
+            (&self.buffers, if self.are_zeroed { expected } else { self.is_used });
         [
             finite,
             if has_uv { uv } else { &[] },
@@ -81,12 +91,19 @@ impl<'a> Target<'a> {
                 self.pole(pole)[entries.clone()].fill(Complex64::ZERO);
             }
         }
-        self.buffers.row(layout, point)
+        let row = self.buffers.row(layout, point);
+        if let Some(note) = self.notes.get_mut(point) {
+            let known = if is_written { *note } else { PoleNote::default() };
+            PoleNote::complete(&[known], layout, [row.uv, row.ir1, row.ir2]);
+            *note = PoleNote::COMPLETE;
+        }
+        row
     }
 
-    /// The poles that no point has needed.
+    /// Of each pole that no point has needed, what lacks its zeros and has no note of that.
     pub fn unused(self) -> [Option<&'a mut [Complex64]>; 3] {
         let (Buffers { uv, ir1, ir2, .. }, is_unused) = (self.buffers, self.is_used.map(|is_used| !is_used));
+        let [uv, ir1, ir2] = if self.notes.is_empty() { [uv, ir1, ir2] } else { Default::default() };
         [is_unused[0].then_some(uv), is_unused[1].then_some(ir1), is_unused[2].then_some(ir2)]
     }
 }

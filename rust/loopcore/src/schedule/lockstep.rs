@@ -17,6 +17,7 @@ use super::staged::Staged;
 use crate::api::{Layout, RowBlock};
 use crate::number::{Fork, MAX_LANES, Mask, Register, ThreeWords, TwoWords, fast};
 use crate::output::{Frame, Output, Target, Writer};
+use crate::scalar::ENDS;
 
 /// The coefficients of some points, by their rows.
 #[derive(Clone, Copy)]
@@ -42,6 +43,20 @@ impl Loops<'_> {
         layout.quantity() == crate::Quantity::Coefficients
             && (2..=4).contains(&layout.propagators())
             && layout.rank() <= super::SlotIntegral::MAX_RANK
+    }
+
+    /// A guess whether a row has the single and the double infrared pole.
+    #[inline(always)]
+    fn infrared_poles(&self, row: usize) -> [bool; 2] {
+        let (masses, mut on_shell, mut is_collinear) = (self.masses2.row(row), [0; 4], false);
+        for (&[i, j], &p) in ENDS[masses.len()].iter().zip(self.invariants.row(row)) {
+            let (first, second) = (masses[i].re, masses[j].re);
+            on_shell[i] += u8::from((first == 0.0) & (second == p));
+            on_shell[j] += u8::from((second == 0.0) & (first == p));
+            is_collinear |= (first == 0.0) & (second == 0.0) & (p == 0.0);
+        }
+        let is_soft = on_shell.iter().fold(false, |any, &legs| any | (legs > 1));
+        [is_soft | is_collinear, is_soft & is_collinear]
     }
 
     /// How many points to take together. More fill the lanes better, and need no memory while they
@@ -131,21 +146,29 @@ impl<L: Register> Lockstep<L> {
         let (fork, layout) = (Fork::default(), loops.layout);
         fast!(L, {
             let (lanes, entries) = (lane_rows::<L>(jobs), layout.entries());
+            let latest_poles = staged.poles();
+            staged.clear(layout, !pass.is_recurrence());
             if L::COUNT > 1 && entries > 4 {
-                lookahead.start(&out.buffers.finite[..entries]);
-                for part in out.likely_parts().into_iter().filter(|part| !part.is_empty()) {
+                let (uv, [has_ir1, has_ir2]) =
+                    (staged.uv_entries(layout, out), loops.infrared_poles(lanes[0]));
+                let mut parts = out.likely_parts([latest_poles[0], has_ir1, has_ir2]);
+                if uv.len() < entries && !parts[1].is_empty() {
+                    let part = std::mem::take(&mut parts[1]);
+                    lanes[..L::COUNT].iter().for_each(|row| fetch(&part[row * entries..][uv.clone()]));
+                }
+                lookahead.start(&parts[0][..entries]);
+                for part in parts.into_iter().filter(|part| !part.is_empty()) {
                     lanes[..L::COUNT].iter().for_each(|row| lookahead.add(&part[row * entries]));
                 }
                 lookahead.step();
             } else if L::COUNT > 1 && pass == Pass::Double {
                 let first = lookahead.next_rows(lanes[L::COUNT - 1], L::COUNT);
                 let rows = |width: usize| first * width..(first + L::COUNT) * width;
-                for part in out.likely_parts() {
+                for part in out.likely_parts(latest_poles) {
                     fetch(part.get(rows(entries)).unwrap_or_default());
                 }
                 fetch(out.buffers.error.get(rows(layout.rank() + 1)).unwrap_or_default());
             }
-            staged.clear(layout, !pass.is_recurrence());
             let mut input;
             let (unit, span, is_suspect) = match layout.propagators() {
                 2 => {

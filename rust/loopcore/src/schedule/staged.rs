@@ -1,5 +1,7 @@
 //! A result in every lane, before it is known which of them are good, and its way to the caller's rows.
 
+use std::ops::Range;
+
 use num_complex::Complex64;
 
 use super::SlotIntegral;
@@ -7,13 +9,15 @@ use super::row_vector::LaneRows;
 use crate::api::{Buffers, Layout, Origin};
 use crate::memory;
 use crate::number::{Cx, MAX_LANES, Register};
-use crate::output::{Part, Sink, Target};
+use crate::output::{Part, PoleNote, Sink, Target, divergent_entries};
 
 pub(super) struct Staged<L> {
     /// A pole has the same entries in all regular results of one layout, if it is there. The others stay zero.
     parts: [Vec<Cx<L>>; 4],
     layout: Option<Layout>,
     is_present: [bool; 4],
+    /// Those of that layout.
+    divergent: Range<usize>,
     errors: [L; SlotIntegral::MAX_RANK + 1],
 }
 
@@ -31,7 +35,30 @@ impl<L: Register> Sink<L> for Staged<L> {
 
 impl<L: Register> Staged<L> {
     pub fn new() -> Self {
-        Self { parts: Default::default(), layout: None, is_present: [false; 4], errors: [L::ZEROS; _] }
+        Self {
+            parts: Default::default(),
+            layout: None,
+            is_present: [false; 4],
+            divergent: 0..0,
+            errors: [L::ZEROS; _],
+        }
+    }
+
+    /// The poles of the latest result.
+    #[inline(always)]
+    pub fn poles(&self) -> [bool; 3] {
+        let [_, poles @ ..] = self.is_present;
+        poles
+    }
+
+    /// The entries of the ultraviolet pole that are written.
+    #[inline(always)]
+    pub fn uv_entries(&self, layout: &Layout, out: &Target) -> Range<usize> {
+        if self.layout.is_some() && !out.notes.is_empty() {
+            self.divergent.clone()
+        } else {
+            0..layout.entries()
+        }
     }
 
     /// Makes room for the next result. Unless it `is_regular`, any block of a pole may be missing.
@@ -43,7 +70,7 @@ impl<L: Register> Staged<L> {
                 part.clear();
                 memory::lengthen(part, layout.entries(), Cx::ZERO);
             }
-            self.layout = is_regular.then_some(*layout);
+            (self.layout, self.divergent) = (is_regular.then_some(*layout), divergent_entries(layout));
         }
     }
 
@@ -59,8 +86,12 @@ impl<L: Register> Staged<L> {
             rows[lane] = rows[if lanes >> lane & 1 == 1 { lane } else { last }];
         }
         let (rows, entries, ranks) = (Destinations { rows, last }, layout.entries(), layout.rank() + 1);
-        let [_, poles @ ..] = self.is_present;
-        out.claim(poles);
+        let uv_entries = self.uv_entries(layout, out);
+        out.claim(self.poles());
+        if !out.notes.is_empty() {
+            let note = PoleNote::new(self.poles(), self.layout.is_some());
+            rows.each::<L>(|_, row| out.notes[row] = note);
+        }
         let is_stale = out.take_up_to((rows.rows.iter().fold(0, |most, &row| row.max(most)) + 1) * entries);
         if entries == 1 && L::COUNT > 1 {
             return self.deliver_scalars(&rows, is_stale, origin, &mut out.buffers);
@@ -68,7 +99,8 @@ impl<L: Register> Staged<L> {
         let Buffers { finite, uv, ir1, ir2, error, origin: origins } = &mut out.buffers;
         for (k, target) in [finite, uv, ir1, ir2].into_iter().enumerate() {
             if self.is_present[k] && !target.is_empty() {
-                rows.copy(&self.parts[k], target);
+                let some = if k == Part::Uv as usize { uv_entries.clone() } else { 0..entries };
+                rows.copy(&self.parts[k][some.clone()], &mut target[some.start..], entries);
             } else if k > 0 && is_stale[k - 1] {
                 rows.each::<L>(|_, row| match &mut target[row * entries..][..entries] {
                     [entry] => *entry = Complex64::ZERO,
@@ -131,8 +163,9 @@ impl Destinations {
         }
     }
 
+    /// Rows lie `stride` entries apart.
     #[inline(always)]
-    fn copy<L: Register>(&self, part: &[Cx<L>], target: &mut [Complex64]) {
+    fn copy<L: Register>(&self, part: &[Cx<L>], target: &mut [Complex64], stride: usize) {
         // So many entries of one lane fill a vector.
         let (entries, group) = (part.len(), L::COUNT / 2);
         if group == 0 || entries < group {
@@ -140,7 +173,7 @@ impl Destinations {
                 let numbers = entry.re.interleave(entry.im);
                 let numbers = L::flattened(&numbers);
                 self.each::<L>(|lane, row| {
-                    target[row * entries + i] = Complex64::new(numbers[2 * lane], numbers[2 * lane + 1]);
+                    target[row * stride + i] = Complex64::new(numbers[2 * lane], numbers[2 * lane + 1]);
                 });
             }
             return;
@@ -154,7 +187,7 @@ impl Destinations {
             let vectors = L::transposed(columns);
             self.each::<L>(
                 #[inline(always)]
-                |lane, row| vectors[lane].store_complex(&mut target[row * entries + first..]),
+                |lane, row| vectors[lane].store_complex(&mut target[row * stride + first..]),
             );
         }
     }

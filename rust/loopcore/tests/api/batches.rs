@@ -2,7 +2,9 @@
 
 use std::num::NonZeroUsize;
 
-use loopcore::{Batch, Buffers, Complex64, Error, Layout, Options, Plan, Precision, Quantity, Rows};
+use loopcore::{
+    Batch, Buffers, Complex64, Error, Layout, Method, Options, Plan, PoleNote, Precision, Quantity, Rows,
+};
 
 use super::{Random, real, scattering};
 
@@ -48,6 +50,36 @@ fn sparse_poles_are_complete_or_given_up() {
         assert!(*out.finite == *expected.finite() && *out.ir1 == *expected.ir1());
         assert!(if rank == 0 { out.uv.is_empty() } else { *out.uv == *expected.uv() });
         assert!(out.ir2.is_empty() && expected.ir2().iter().all(|&pole| pole == Complex64::ZERO));
+    }
+}
+
+/// Points with and without poles, degenerate ones, and one that only the engine answers.
+#[test]
+fn lazy_poles_are_completed_by_their_notes() {
+    const POINTS: usize = 3000;
+    let (mut invariants, masses2) = (triangles(POINTS), real([0.0, 3.0, 3.0]));
+    for (point, row) in [[3.0, 7.0, 3.0], [2.0, 0.0, 2.0], [f64::NAN; 3]].iter().cycle().take(30).enumerate()
+    {
+        invariants[3 * 97 * point..][..3].copy_from_slice(row);
+    }
+    let two = NonZeroUsize::new(2).unwrap();
+    let choices =
+        [Options::new().threads(two), Options::new().powers(&[1, 2, 1]), Options::new().method(Method::Both)];
+    for (options, rank) in choices.iter().flat_map(|options| [0, 1, 3, 4].map(|rank| (options, rank))) {
+        let batch =
+            Batch::coefficients(POINTS, 3, Rows::Each(&invariants), Rows::Same(&masses2), rank).unwrap();
+        let expected = batch.evaluate(options).unwrap();
+        let mut parts = [(); 4].map(|()| vec![Complex64::new(7.0, 8.0); expected.finite().len()]);
+        let [finite, uv, ir1, ir2] = parts.each_mut().map(Vec::as_mut_slice);
+        let (mut out, mut notes) =
+            (Buffers { finite, uv, ir1, ir2, ..Buffers::default() }, [PoleNote::default(); POINTS]);
+        batch.evaluate_lazily(options, &mut out, &mut notes).unwrap();
+        PoleNote::complete(&notes, batch.layout(), [out.uv, out.ir1, out.ir2]);
+        for (got, want) in
+            parts.iter().zip([expected.finite(), expected.uv(), expected.ir1(), expected.ir2()])
+        {
+            assert!(got.iter().zip(want).all(|(a, b)| a == b || (a.is_nan() && b.is_nan())), "rank {rank}");
+        }
     }
 }
 
