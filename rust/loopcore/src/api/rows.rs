@@ -57,25 +57,16 @@ impl<'a, T> RowBlock<'a, T> {
     }
 }
 
-impl<T: Copy + Default> RowBlock<'_, T> {
-    /// A row of at most `K` items, followed by arbitrary ones. One load fetches them all.
+impl<'a, T> RowBlock<'a, T> {
+    /// Gives a row of at most `K` items, followed by arbitrary ones, so that one load fetches them all. `None`
+    /// if the `last` row that will be asked for is too close to the end.
     #[inline(always)]
-    pub fn window<const K: usize>(&self, k: usize) -> [T; K] {
-        #[cold]
-        fn padded<T: Copy + Default, const K: usize>(row: &[T]) -> [T; K] {
-            std::array::from_fn(|i| row.get(i).copied().unwrap_or_default())
-        }
-        let (start, spare) = (k * self.step, &mut None);
-        *match self
-            .items
-            .len()
-            .checked_sub(K)
-            .filter(|&last| start <= last)
-            .and_then(|_| self.items[start..].first_chunk())
-        {
-            Some(items) => items,
-            None => spare.insert(padded(self.row(k))),
-        }
+    pub fn windows<const K: usize>(self, last: usize) -> Option<impl Fn(usize) -> &'a [T; K]> {
+        let (items, step) = (self.items.get(..last * self.step + K)?, self.step);
+        Some(
+            #[inline(always)]
+            move |k: usize| items[k * step..].first_chunk().expect("no row comes after the last"),
+        )
     }
 }
 

@@ -155,7 +155,9 @@ impl<'a> Batch<'a> {
         out.check(&self.layout, self.points)?;
         self.check_values(options)?;
         notes.fill(PoleNote::COMPLETE);
-        let notes = if in_lockstep(&self.layout, options) { notes } else { &mut [] };
+        // A note costs as much as a single zero.
+        let notes =
+            if in_lockstep(&self.layout, options) && self.layout.entries() > 1 { notes } else { &mut [] };
         threads::run_sparse(self, options, std::slice::from_mut(out), notes)
     }
 

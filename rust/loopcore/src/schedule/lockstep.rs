@@ -34,6 +34,9 @@ pub(crate) struct Loops<'a> {
     pub powers: &'a [usize],
 }
 
+/// So many entries fill a cache line.
+const SHORT_ROW: usize = 4;
+
 /// [`Lockstep::sort`].
 pub(super) type Sorter = fn((&Loops, &[Job]), (Option<f64>, &mut Failures), &mut Queue, Run);
 
@@ -115,15 +118,18 @@ impl<L: Register> Lockstep<L> {
     ) {
         let rank = loops.layout.rank();
         for rows in rows.chunks(L::COUNT) {
-            let (kinds, [is_hopeless, is_degenerate]) = fast!(L, {
+            let mut kinds = [0.0; MAX_LANES];
+            let [is_hopeless, is_degenerate] = fast!(L, {
                 let lanes = lane_rows::<L>(rows);
-                match loops.layout.propagators() {
-                    2 => (RowVector::<L>::new::<2, 1>(loops, &lanes).kind::<2, 1>().to_array(), [0; 2]),
+                let (kind, verdicts) = match loops.layout.propagators() {
+                    2 => (RowVector::<L>::new::<2, 1>(loops, &lanes).kind::<2, 1>(), [0; 2]),
                     3 => RowVector::<L>::new::<3, 3>(loops, &lanes).survey::<2, 3, 3>(rank, most_growth),
                     _ => RowVector::<L>::new::<4, 6>(loops, &lanes).survey::<3, 4, 6>(rank, most_growth),
-                }
+                };
+                kind.store(&mut kinds);
+                verdicts
             });
-            for (lane, (&row, kind)) in rows.iter().zip(kinds).enumerate() {
+            for (lane, (&row, kind)) in rows.iter().zip(&kinds).enumerate() {
                 match is_hopeless >> lane & 1 {
                     0 => queue.push(kind.to_bits() as u32, row, run),
                     _ if is_degenerate >> lane & 1 == 1 => skipped.degenerate.push(row),
@@ -148,7 +154,7 @@ impl<L: Register> Lockstep<L> {
             let (lanes, entries) = (lane_rows::<L>(jobs), layout.entries());
             let latest_poles = staged.poles();
             staged.clear(layout, !pass.is_recurrence());
-            if L::COUNT > 1 && entries > 4 {
+            if L::COUNT > 1 && entries > SHORT_ROW {
                 let (uv, [has_ir1, has_ir2]) =
                     (staged.uv_entries(layout, out), loops.infrared_poles(lanes[0]));
                 let mut parts = out.likely_parts([latest_poles[0], has_ir1, has_ir2]);
@@ -161,11 +167,14 @@ impl<L: Register> Lockstep<L> {
                     lanes[..L::COUNT].iter().for_each(|row| lookahead.add(&part[row * entries]));
                 }
                 lookahead.step();
-            } else if L::COUNT > 1 && pass == Pass::Double {
+            }
+            if L::COUNT > 1 && pass == Pass::Double {
                 let first = lookahead.next_rows(lanes[L::COUNT - 1], L::COUNT);
                 let rows = |width: usize| first * width..(first + L::COUNT) * width;
-                for part in out.likely_parts(latest_poles) {
-                    fetch(part.get(rows(entries)).unwrap_or_default());
+                if entries <= SHORT_ROW {
+                    for part in out.likely_parts(latest_poles) {
+                        fetch(part.get(rows(entries)).unwrap_or_default());
+                    }
                 }
                 fetch(out.buffers.error.get(rows(layout.rank() + 1)).unwrap_or_default());
             }
@@ -212,7 +221,7 @@ impl<L: Register> Lockstep<L> {
             };
             let is_settled = !fork.strays() & ((1 << jobs.len()) - 1);
             let is_good = error.is_below(goal.error).bits() & is_in_range & is_settled;
-            staged.deliver(layout, lanes, is_good, pass.origin(layout), out);
+            staged.deliver(layout, lanes, is_good, (pass != Pass::Double).then(|| pass.origin(layout)), out);
             let may_be_degenerate = !pass.is_recurrence() && layout.propagators() > 2;
             let is_degenerate = if may_be_degenerate { is_in_range & !error.is_bounded().bits() } else { 0 };
             let lists = [

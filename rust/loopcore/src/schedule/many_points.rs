@@ -143,7 +143,11 @@ impl ManyPoints {
         let (used, plain) = (root.pieces.len() * assembly.len(), component_count(rank.saturating_sub(1)));
         let box_len = [plain, assembly.len() - plain];
         let energy = largest_component(tensor.offsets);
-        self.set_up::<L>(tensor, energy, mismatch);
+        if n == 5 {
+            self.set_up::<f64>(tensor, energy, mismatch);
+        } else {
+            self.set_up::<L>(tensor, energy, mismatch);
+        }
         let flags =
             tensor.assemble::<L, 3>((assembly, false), steps, lengthened(components, used, Record::ZERO));
         let mut reduction = TensorReduction {

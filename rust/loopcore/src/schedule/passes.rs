@@ -128,6 +128,8 @@ impl Passes<'_> {
     #[inline(always)]
     pub fn run(&mut self, out: &mut Target, remarks: &mut Remarks) {
         let count = self.loops.count;
+        // That of most rows, which then need not write it.
+        out.buffers.origin.fill(Pass::Double.origin(self.loops.layout));
         remarks.suspects.clear();
         remarks.failures.clear(count);
         remarks.failures.inaccurate.extend((0..count).map(|row| Job::new(row, 0)));

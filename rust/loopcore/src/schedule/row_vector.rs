@@ -23,6 +23,11 @@ pub(super) fn lane_rows<L: Register>(jobs: &[Job]) -> LaneRows {
     rows
 }
 
+#[inline(always)]
+pub(super) fn last_row(lanes: &LaneRows) -> usize {
+    lanes.iter().fold(0, |last, &row| row.max(last))
+}
+
 /// `μ²` of some rows.
 #[inline(always)]
 pub(super) fn scales<L: Register>(loops: &Loops, lanes: &LaneRows) -> L {
@@ -39,18 +44,40 @@ fn columns<L: Register, T: Copy + Default, const K: usize>(
     lanes: &LaneRows,
     numbers: impl Fn([T; K]) -> [f64; MAX_LANES],
 ) -> [L; MAX_LANES] {
-    if L::COUNT > 1 && rows.shared().is_none() {
-        return Record::gather::<L, _>(
+    let padded = {
+        #[inline(always)]
+        |row: &[T]| {
+            let mut items = [T::default(); K];
+            for k in 0..K {
+                items[k] = row[k.min(row.len() - 1)];
+            }
+            numbers(items)
+        }
+    };
+    if L::COUNT == 1 || rows.shared().is_some() {
+        let [a, b, c, d, e, f, g, h] = padded(rows.row(lanes[0]));
+        return [L::of(a), L::of(b), L::of(c), L::of(d), L::of(e), L::of(f), L::of(g), L::of(h)];
+    }
+    match rows.windows(last_row(lanes)) {
+        Some(window) => Record::gather::<L, _>(
             #[inline(always)]
-            |lane| Record(numbers(rows.window(lanes[lane]))),
-        );
+            |lane| Record(numbers(*window(lanes[lane]))),
+        ),
+        None => {
+            let records = rarely(|| lanes.map(|row| Record(padded(rows.row(row)))));
+            Record::gather::<L, _>(
+                #[inline(always)]
+                |lane| &records[lane],
+            )
+        }
     }
-    let (row, mut items) = (rows.row(lanes[0]), [T::default(); K]);
-    for k in 0..K {
-        items[k] = row[k.min(row.len() - 1)];
-    }
-    let [a, b, c, d, e, f, g, h] = numbers(items);
-    [L::of(a), L::of(b), L::of(c), L::of(d), L::of(e), L::of(f), L::of(g), L::of(h)]
+}
+
+/// Keeps code out of the way of the usual case.
+#[cold]
+#[inline(never)]
+fn rarely<R>(f: impl FnOnce() -> R) -> R {
+    f()
 }
 
 /// The numbers of a vector of rows.
@@ -116,8 +143,8 @@ impl<L: Register> RowVector<L> {
         mut self,
         rank: usize,
         most_growth: Option<f64>,
-    ) -> ([f64; MAX_LANES], [u32; 2]) {
-        let kinds = self.kind::<N, E>().to_array();
+    ) -> (L, [u32; 2]) {
+        let kinds = self.kind::<N, E>();
         let Some(most_growth) = most_growth else { return (kinds, [0; 2]) };
         self.reduce::<N, E>(0.0);
         let gram = Gram::<L, D>::new(LaneLoop::<L, N>(&self));

@@ -5,7 +5,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::SlotIntegral;
-use super::row_vector::LaneRows;
+use super::row_vector::{LaneRows, last_row};
 use crate::api::{Buffers, Layout, Origin};
 use crate::memory;
 use crate::number::{Cx, MAX_LANES, Register};
@@ -74,9 +74,16 @@ impl<L: Register> Staged<L> {
         }
     }
 
-    /// Copies the `lanes` to their rows.
+    /// Copies the `lanes` to their rows. Without an `origin`, they have it already.
     #[inline(always)]
-    pub fn deliver(&self, layout: &Layout, mut rows: LaneRows, lanes: u32, origin: Origin, out: &mut Target) {
+    pub fn deliver(
+        &self,
+        layout: &Layout,
+        mut rows: LaneRows,
+        lanes: u32,
+        origin: Option<Origin>,
+        out: &mut Target,
+    ) {
         if lanes == 0 {
             return;
         }
@@ -92,11 +99,14 @@ impl<L: Register> Staged<L> {
             let note = PoleNote::new(self.poles(), self.layout.is_some());
             rows.each::<L>(|_, row| out.notes[row] = note);
         }
-        let is_stale = out.take_up_to((rows.rows.iter().fold(0, |most, &row| row.max(most)) + 1) * entries);
-        if entries == 1 && L::COUNT > 1 {
-            return self.deliver_scalars(&rows, is_stale, origin, &mut out.buffers);
+        let is_stale = out.take_up_to((last_row(&rows.rows) + 1) * entries);
+        if let Some(origin) = origin.filter(|_| !out.buffers.origin.is_empty()) {
+            rows.each::<L>(|_, row| out.buffers.origin[row] = origin);
         }
-        let Buffers { finite, uv, ir1, ir2, error, origin: origins } = &mut out.buffers;
+        if entries == 1 && L::COUNT > 1 {
+            return self.deliver_scalars(&rows, is_stale, &mut out.buffers);
+        }
+        let Buffers { finite, uv, ir1, ir2, error, .. } = &mut out.buffers;
         for (k, target) in [finite, uv, ir1, ir2].into_iter().enumerate() {
             if self.is_present[k] && !target.is_empty() {
                 let some = if k == Part::Uv as usize { uv_entries.clone() } else { 0..entries };
@@ -112,15 +122,12 @@ impl<L: Register> Staged<L> {
             let errors = L::flattened(&self.errors[rank..=rank]);
             rows.each::<L>(|lane, row| error[row * ranks + rank] = errors[lane]);
         }
-        if !origins.is_empty() {
-            rows.each::<L>(|_, row| origins[row] = origin);
-        }
     }
 
     /// The same for one entry, in one pass over the lanes.
     #[inline(always)]
-    fn deliver_scalars(&self, rows: &Destinations, is_stale: [bool; 3], origin: Origin, out: &mut Buffers) {
-        let Buffers { finite, uv, ir1, ir2, error, origin: origins } = out;
+    fn deliver_scalars(&self, rows: &Destinations, is_stale: [bool; 3], out: &mut Buffers) {
+        let Buffers { finite, uv, ir1, ir2, error, .. } = out;
         let (mut values, mut targets) = ([[L::ZEROS; 2]; 4], [&mut **finite, uv, ir1, ir2]);
         for k in 0..4 {
             if self.is_present[k] {
@@ -139,7 +146,6 @@ impl<L: Register> Staged<L> {
                     }
                 }
                 error.get_mut(row).into_iter().for_each(|slot| *slot = L::flattened(&self.errors)[lane]);
-                origins.get_mut(row).into_iter().for_each(|slot| *slot = origin);
             },
         );
     }
