@@ -63,6 +63,9 @@ def test_the_order_of_the_methods_is_the_papers():
         Case([0, -101142.475, 0.004356, -12166.692, -102673.171, -69543.686], [1e-20, 0, 1e-20, 1e-20], 0),
         # A soft box whose three phases add up to more than 2π.
         Case([3, 1, 1, 3.9, -4, 2], [1, 1, 0, 1], 0),
+        # In the event's own unit, the scalar integral is nothing but its double pole.
+        Case([3, -1, 0, 0, 4, -1], [4, 0, 0, 0], 1),
+        Case([1, 1, 0, 2, 4, 0], [0, 1, 0, 0], 1),
     ],
 )
 def test_points_that_were_disputed(case):

@@ -193,6 +193,8 @@ impl<T: Number> Tables<T> {
         extent: Extent,
         weight: impl Fn(usize) -> f64,
     ) -> T::Lanes {
+        // A value below ten times its estimated error may be zero.
+        const ALL_ROUNDING: f64 = 0.1;
         let mut worst = T::Lanes::ZEROS;
         for block in layout.blocks(extent) {
             let mut norm = BlockNorm::default();
@@ -208,8 +210,9 @@ impl<T: Number> Tables<T> {
             }
             let mut error = norm.error::<T>();
             if block.rank == 0 {
-                // A scalar integral may be nothing but its double pole, which is not here and is at least about 1.
-                error = norm.size().is_zero().select(norm.absolute_error::<T>(), error);
+                // A scalar integral may be nothing but roundings and its double pole, which is not here and is at
+                // least about 1.
+                error = error.is_below(ALL_ROUNDING).select(error, norm.absolute_error::<T>().smaller(error));
             }
             worst = (error * weight(block.rank)).larger(worst);
         }
