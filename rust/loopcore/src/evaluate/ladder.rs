@@ -40,12 +40,6 @@ pub(super) fn widen<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, d
 /// bits on the cancellations. A second, different shift measures the effect. Where that does not shrink along
 /// with the shift, the integral is singular at this point, however small the effect is.
 fn last_resort<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand: &Demand) -> Solution {
-    // A divergence that is not a small part of the integral changes it by a few percent at least.
-    const SINGULAR: f64 = 1e-3;
-    // No ordinary effect is this much larger than the shift, unless it is the root at a threshold.
-    const SUSPICIOUS: f64 = 1e6;
-    // Each shift is 256 times smaller than the one before. A root gains 16 by that, a logarithm nothing.
-    const LEAST_GAIN: f64 = 4.0;
     let n = cx.graph.node(id).n;
     let unknown = |engine: &mut Engine<T>, method| Solution::unknown(&mut engine.tables, n, demand, method);
     // Shifted invariants of six points would not be four-dimensional.
@@ -62,18 +56,43 @@ fn last_resort<T: Real>(engine: &mut Engine<T>, cx: &Context, id: NodeId, demand
     let bits = if n > 2 { (880 / (demand.extent.top() + 4)).min(160) } else { 160 };
     let shift = |run: i32| 0.5f64.powi(bits as i32 + 8 * (run - 1));
     let [coarse, fine] = [0, 1].map(|run| shifted(engine, cx, (id, demand), run, shift(run)));
-    let rounding = coarse.error.max(fine.error);
     let effect = count_difference(&mut engine.tables, n, demand, fine.table, coarse.table);
-    let mut is_singular = effect > SINGULAR && fine.error < SINGULAR;
-    if !is_singular && effect > (SUSPICIOUS * shift(0)).max(LEAST_GAIN * LEAST_GAIN * rounding) {
+    let first = Effect { size: effect, roundings: [coarse.error, fine.error] };
+    let is_singular = first.shows_singularity(shift(0), || {
         let finest = shifted(engine, cx, (id, demand), 2, shift(2));
-        let next = count_difference(&mut engine.tables, n, demand, finest.table, fine.table);
-        is_singular = LEAST_GAIN * next > effect && next > LEAST_GAIN * finest.error;
-    }
+        let size = count_difference(&mut engine.tables, n, demand, finest.table, fine.table);
+        Effect { size, roundings: [fine.error, finest.error] }
+    });
     if is_singular {
         return unknown(engine, fine.method);
     }
     Solution { error: effect, is_final: effect > demand.tolerance, ..fine }
+}
+
+/// The relative difference between two runs of the last resort, and their own errors.
+struct Effect {
+    size: f64,
+    roundings: [f64; 2],
+}
+
+impl Effect {
+    /// Whether the integral has no limit, given the larger shift. `next` compares the second run with a third.
+    fn shows_singularity(&self, shift: f64, next: impl FnOnce() -> Self) -> bool {
+        // A divergence that is not a small part of the integral changes it by a few percent at least.
+        const SINGULAR: f64 = 1e-3;
+        // No ordinary effect is this much larger than the shift, unless it is the root at a threshold.
+        const SUSPICIOUS: f64 = 1e6;
+        // Each shift is 256 times smaller than the one before. A root gains 16 by that, a logarithm nothing.
+        const LEAST_GAIN: f64 = 4.0;
+        let [coarse, fine] = self.roundings;
+        if self.size > SINGULAR && fine < SINGULAR {
+            return true;
+        }
+        self.size > (SUSPICIOUS * shift).max(LEAST_GAIN * LEAST_GAIN * coarse.max(fine)) && {
+            let next = next();
+            LEAST_GAIN * next.size > self.size && next.size > LEAST_GAIN * next.roundings[1]
+        }
+    }
 }
 
 /// One run of the last resort, with the invariants moved by the relative amount `shift`.
@@ -145,4 +164,26 @@ fn rounded<T: Real>(
     step.merge_pole_samples();
     copy(wide.uv(source), step.uv, table.uv_start());
     table
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The verdict on an integral `1 + f(shift)`, whose runs have almost no error of their own.
+    fn is_singular(f: impl Fn(f64) -> f64) -> bool {
+        let shift = |run: i32| 0.5f64.powi(152 + 8 * run);
+        let effect = |run| Effect { size: (f(shift(run)) - f(shift(run + 1))).abs(), roundings: [1e-70; 2] };
+        effect(0).shows_singularity(shift(0), || effect(1))
+    }
+
+    #[test]
+    fn the_last_resort_refuses_a_divergence_however_small_its_coefficient() {
+        for coefficient in [1.0, 1e-6, 1e-12, 1e-20, 1e-35] {
+            assert!(is_singular(|shift| coefficient * shift.ln()), "{coefficient}");
+            assert!(is_singular(|shift| coefficient * 1e-23 / shift.sqrt()), "{coefficient}");
+            assert!(!is_singular(|shift| coefficient * shift.sqrt()), "{coefficient}");
+            assert!(!is_singular(|shift| coefficient * shift * shift.ln()), "{coefficient}");
+        }
+    }
 }
