@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from math import comb, prod
 from operator import index
@@ -39,20 +40,22 @@ def _symmetric_positions(rank: int) -> NDArray[np.intp]:
     return positions
 
 
-def _with_poles(parts: tuple[Values, ...], deltas: tuple[ArrayLike, ...], entry_axes: int) -> Values:
-    """The finite part plus poles times deltas, which broadcast with the batch."""
-    total = parts[0]
-    for name, pole, delta in zip(("delta_uv", "delta_ir1", "delta_ir2"), parts[1:], deltas, strict=True):
+def _with_poles(
+    finite: Values, pole: Callable[[int], Values], deltas: tuple[ArrayLike, ...], entry_axes: int
+) -> Values:
+    """The finite part plus poles times deltas, which broadcast with the batch. A zero reads no pole."""
+    total = finite
+    for k, (name, delta) in enumerate(zip(("delta_uv", "delta_ir1", "delta_ir2"), deltas, strict=True)):
         factor = as_numbers(name, delta)
         if factor.ndim or factor != 0:
             try:
-                total = total + pole * factor.reshape(factor.shape + (1,) * entry_axes)
+                total = total + pole(k) * factor.reshape(factor.shape + (1,) * entry_axes)
             except ValueError:
                 batch = total.shape[: total.ndim - entry_axes]
                 raise ValueError(
                     f"{name}: expected a shape that broadcasts with {batch}, got {factor.shape}"
                 ) from None
-    return total.copy() if total is parts[0] else total
+    return total.copy() if total is finite else total
 
 
 class _Result:
@@ -133,7 +136,7 @@ class _Result:
 
         A photon mass ``lambda`` is ``delta_ir1 = ln(lambda^2/mu2)``.
         """
-        return _with_poles(self._parts, (delta_uv, delta_ir1, delta_ir2), 1)
+        return _with_poles(self.finite, self._pole, (delta_uv, delta_ir1, delta_ir2), 1)
 
     def __getitem__(self, label: str) -> Any:
         """The finite part of one entry at every point. The order of its indices is free."""
@@ -237,8 +240,8 @@ class Tensor(_Result):
         rank = index(rank)
         if not 0 <= rank <= self.rank:
             raise ValueError(f"rank: expected 0 to {self.rank}, the rank of this tensor, got {rank}")
-        parts = tuple(part[..., : comb(rank + 4, 4)] for part in self._parts)
-        values = _with_poles(parts, (delta_uv, delta_ir1, delta_ir2), 1)
+        end, deltas = comb(rank + 4, 4), (delta_uv, delta_ir1, delta_ir2)
+        values = _with_poles(self.finite[..., :end], lambda k: self._pole(k)[..., :end], deltas, 1)
         if max(prod(values.shape[:-1]), 1) * 4**rank > _native.MAX_VALUES:
             raise ValueError(
                 f"rank: 4^{rank} values per point exceed the limit of {_native.MAX_VALUES} in one call"
@@ -306,7 +309,8 @@ class Contraction:
 
     def value(self, delta_uv: ArrayLike = 0, delta_ir1: ArrayLike = 0, delta_ir2: ArrayLike = 0) -> Any:
         """``finite + uv * delta_uv + ir1 * delta_ir1 + ir2 * delta_ir2``; arrays broadcast with the batch."""
-        return _with_poles((self.finite, self.uv, self.ir1, self.ir2), (delta_uv, delta_ir1, delta_ir2), 0)
+        poles = self.uv, self.ir1, self.ir2
+        return _with_poles(self.finite, poles.__getitem__, (delta_uv, delta_ir1, delta_ir2), 0)
 
     def __repr__(self) -> str:
         return self._table().text()
