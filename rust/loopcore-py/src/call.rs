@@ -18,13 +18,16 @@ pub fn refusal(error: Error) -> PyErr {
     }
 }
 
+/// Those of some arguments.
+pub type Names = &'static [&'static str];
+
 /// What messages need to know about a call.
 pub struct Call<'a, 'py> {
     pub py: Python<'py>,
     pub shape: &'a Shape,
     pub keywords: &'a Keywords<'py>,
     /// The names of invariants and masses that were passed one by one. Otherwise empty.
-    pub names: (&'static [&'static str], &'static [&'static str]),
+    pub names: (Names, Names),
 }
 
 impl Call<'_, '_> {

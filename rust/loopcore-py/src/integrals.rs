@@ -1,17 +1,15 @@
 //! The calls for one integral.
 
-use loopcore::{Batch, Buffers, Complex64, Layout, PoleNote, Quantity, Summary};
+use loopcore::{Batch, Buffers, Complex64, Error, Layout, Options, Quantity, Summary};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyComplex, PyDict, PyTuple};
 
 use crate::argument::{Argument, count};
-use crate::call::{Call, refusal};
+use crate::call::{Call, Names, refusal};
 use crate::gather::{Shape, Table};
 use crate::options::Keywords;
-use crate::output::{Arrays, Fresh, suit_sparse, unused_poles};
-
-pub type Names = &'static [&'static str];
+use crate::output::{Arrays, Fresh, suit_notes, suit_sparse, unused_poles};
 
 /// The arguments of `A` to `F`.
 pub const MASSES: Names = &["m0", "m1", "m2", "m3", "m4", "m5"];
@@ -99,12 +97,13 @@ impl<'py> Request<'py> {
         self.momenta.as_ref().map_or(invariants, Argument::epsilon)
     }
 
-    fn evaluate_into(
+    /// Hands the batch to `work`, and turns its summary into warnings.
+    fn evaluate_by(
         &self,
         py: Python<'py>,
         shape: &Shape,
         keywords: &Keywords<'py>,
-        (out, notes): (&mut Buffers, Option<&mut [PoleNote]>),
+        work: impl FnOnce(Batch, &Options) -> Result<Summary, Error> + Send,
     ) -> PyResult<()> {
         let invariants = Table::new(self.invariants.as_deref().unwrap_or(&[]), shape);
         let (masses2, momenta) =
@@ -130,10 +129,8 @@ impl<'py> Request<'py> {
             _ => Batch::coefficients(points, n, invariants, masses2, rank),
         };
         let call = Call { py, shape, keywords, names: self.names };
-        let Summary { failures, first_failure, first_near_miss, .. } = call.run(|options| match notes {
-            Some(notes) => batch?.evaluate_lazily(options, out, notes),
-            None => batch?.evaluate_into(options, std::mem::take(out)),
-        })?;
+        let Summary { failures, first_failure, first_near_miss, .. } =
+            call.run(|options| work(batch?, options))?;
         match first_near_miss {
             Some(miss) if self.invariants.is_none() && self.momenta.is_some() => {
                 call.warn_of_leg_off_shell(miss, n)?
@@ -150,15 +147,19 @@ impl<'py> Request<'py> {
         let shape = self.shape(&keywords)?;
         let is_sparse = suit_sparse(&shape, &[self.layout]);
         let mut arrays = Arrays::new(py, &shape, &self.layout, is_sparse)?;
-        let mut notes = is_sparse.then(|| Fresh::empty(py, &[&[shape.points()]])).transpose()?;
+        let takes_notes = is_sparse && suit_notes(&self.layout);
+        let mut notes = takes_notes.then(|| Fresh::empty(py, &[&[shape.points()]])).transpose()?;
         let mut out = arrays.buffers();
-        self.evaluate_into(py, &shape, &keywords, (&mut out, notes.as_mut().map(Fresh::notes)))?;
+        self.evaluate_by(py, &shape, &keywords, {
+            let (out, notes) = (&mut out, notes.as_mut().map(Fresh::notes));
+            move |batch, options| match notes {
+                Some(notes) => batch.evaluate_lazily(options, out, notes),
+                None if is_sparse => batch.evaluate_sparse(options, out),
+                None => batch.evaluate_into(options, std::mem::take(out)),
+            }
+        })?;
         let unused = if is_sparse { unused_poles(&out) } else { 0 };
-        arrays.into_tuple(
-            keywords.tolerance,
-            unused,
-            notes.filter(|_| self.layout.quantity() == Quantity::Coefficients),
-        )
+        arrays.into_tuple(keywords.tolerance, unused, notes)
     }
 }
 
@@ -171,8 +172,8 @@ pub fn scalars<'py>(
     keywords.epsilon = request.epsilon();
     let shape = request.shape(keywords)?;
     let mut finite = Fresh::empty(py, &[&shape.0])?;
-    let out = &mut Buffers { finite: finite.items(), ..Buffers::default() };
-    request.evaluate_into(py, &shape, keywords, (out, None))?;
+    let out = Buffers { finite: finite.items(), ..Buffers::default() };
+    request.evaluate_by(py, &shape, keywords, |batch, options| batch.evaluate_into(options, out))?;
     Ok(if shape.0.is_empty() { complex(py, finite.items()[0]) } else { finite.array.into_any() })
 }
 

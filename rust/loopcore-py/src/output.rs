@@ -72,6 +72,13 @@ pub fn suit_sparse(shape: &Shape, layouts: &[Layout]) -> bool {
     shape.points() > 1 && 3 * shape.points() * entries * size_of::<Complex64>() < 32 << 20
 }
 
+/// Whether the core would leave any of the zeros for later.
+pub fn suit_notes(layout: &Layout) -> bool {
+    layout.quantity() == Quantity::Coefficients
+        && (2..=4).contains(&layout.propagators())
+        && layout.rank() > 0
+}
+
 impl<'py> Arrays<'py> {
     /// If it `is_sparse`, the poles hold arbitrary numbers.
     pub fn new(py: Python<'py>, shape: &Shape, layout: &Layout, is_sparse: bool) -> PyResult<Self> {

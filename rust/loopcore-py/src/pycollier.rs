@@ -10,12 +10,10 @@ use pyo3::prelude::*;
 use pyo3::types::{PyComplex, PyTuple};
 
 use crate::argument::{Argument, Number, plain};
-use crate::call::{Call, refusal};
+use crate::call::{Call, Names, refusal};
 use crate::gather::{Shape, Table};
 use crate::options::Keywords;
 use crate::output::Fresh;
-
-type Names = &'static [&'static str];
 
 /// pyCollier's names for the invariants and masses of A to D.
 const NAMES: [(Names, Names); 4] = [

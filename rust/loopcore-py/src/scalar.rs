@@ -1,11 +1,11 @@
 //! `A0` to `F0`. A call with plain numbers makes no array, allocates nothing, and keeps the GIL.
 
-use loopcore::Complex64;
+use loopcore::{Complex64, Error, Options, Scalar};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
 use crate::argument::{Data, Number, plain};
-use crate::call::Call;
+use crate::call::{Call, Names};
 use crate::gather::Shape;
 use crate::integrals::{INVARIANTS, MASSES, complex, names_of, scalars};
 use crate::options::Keywords;
@@ -51,19 +51,40 @@ fn evaluate<'a, 'py: 'a>(
         Some(())
     }
 
-    let (py, names, mut keywords) = (options.py(), names_of(count)?, Keywords::default());
-    keywords.update(options)?;
+    let (py, names) = (options.py(), names_of(count)?);
     let invariants = &mut [0.0; INVARIANTS[MASSES.len() - 1].len()][..names.0.len()];
     let masses2 = &mut [Complex64::ZERO; MASSES.len()][..names.1.len()];
-    let (&Data::Number(mu2), Some(()), Some(())) =
-        (&keywords.mu2.data, read(&argument, 0, invariants), read(&argument, names.0.len(), masses2))
-    else {
-        let arguments = (0..count).map(argument).collect::<PyResult<Vec<_>>>()?;
-        return scalars(&PyTuple::new(py, arguments)?, &mut keywords);
-    };
-    let call = Call { py, shape: &Shape::default(), keywords: &keywords, names };
-    let result =
-        loopcore::scalar(invariants, masses2, &keywords.options().mu2(mu2)).map_err(|e| call.refusal(e))?;
+    let is_plain =
+        read(&argument, 0, invariants).and_then(|()| read(&argument, names.0.len(), masses2)).is_some();
+    // Putting the options together would take a twentieth of the call.
+    if is_plain && options.is_empty() {
+        return match &loopcore::scalar(invariants, masses2, const { &Options::new() }) {
+            Ok(Scalar { value, ok: true, near_miss: None, .. }) => Ok(complex(py, value.finite)),
+            outcome => report(py, names, &Keywords::default(), outcome),
+        };
+    }
+    let mut keywords = Keywords::default();
+    keywords.update(options)?;
+    match keywords.mu2.data {
+        Data::Number(mu2) if is_plain => {
+            report(py, names, &keywords, &loopcore::scalar(invariants, masses2, &keywords.options().mu2(mu2)))
+        }
+        _ => scalars(
+            &PyTuple::new(py, (0..count).map(argument).collect::<PyResult<Vec<_>>>()?)?,
+            &mut keywords,
+        ),
+    }
+}
+
+/// The value with its warnings, or the exception.
+fn report<'py>(
+    py: Python<'py>,
+    names: (Names, Names),
+    keywords: &Keywords<'py>,
+    outcome: &Result<Scalar, Error>,
+) -> PyResult<Object<'py>> {
+    let call = Call { py, shape: &Shape::default(), keywords, names };
+    let result = outcome.as_ref().map_err(|error| call.refusal(error.clone()))?;
     if let Some(miss) = result.near_miss {
         call.warn_of_near_miss(miss)?;
     }
