@@ -56,6 +56,15 @@ def test_a_point_has_the_same_bits_in_any_company(kind, options):
             assert (alone.method[0], alone.precision[0]) == (forwards.method[k], forwards.precision[k])
 
 
+@pytest.mark.parametrize("rank", [0, 2])
+def test_a_batch_that_starts_with_one_pattern_may_go_on_with_others(rank):
+    cases = [replace(case, rank=rank) for case in draw("top", 200, seed=4) if len(case.masses2) == 4]
+    order = [0] * 203 + [k * (k % 3 == 0) for k in range(len(cases))]
+    mixed, result = together(cases), together([cases[k] for k in order])
+    assert len(cases) > 30
+    assert [bits(result, row) for row in range(len(order))] == [bits(mixed, k) for k in order]
+
+
 def digest():
     results = [together(cases) for kind in KINDS for cases in batches(kind, 30)]
     results += [together(cases, method="seminumerical") for cases in batches("small_gram", 4)]

@@ -39,7 +39,7 @@ def _legs(rng, count, exception):
     return np.array(legs, float) / SIZE**2
 
 
-def _tensor(rng, size, ranks, exception=None):
+def tensor_case(rng, size, ranks, exception=None):
     offsets = _legs(rng, size, exception).cumsum(0)
     invariants = invariants_of(offsets)
     on_shell = [s for s in invariants[:size] if s > 0]
@@ -50,14 +50,14 @@ def _tensor(rng, size, ranks, exception=None):
 
 def exact_tensors(rng):
     size = pick(rng, 2, 3, 4, 4)
-    return _tensor(rng, size, (2, size))
+    return tensor_case(rng, size, (2, size))
 
 
 def exact_many_points(rng):
     size = pick(rng, 5, 5, 5, 6, 6, 7)
-    return _tensor(rng, size, (3, 5) if size < 7 else (3,))
+    return tensor_case(rng, size, (3, 5) if size < 7 else (3,))
 
 
 def exact_exceptional(rng):
     size = pick(rng, 4, 5, 5, 6)
-    return _tensor(rng, size, (size - 2, min(size, 5)), pick(rng, "planar", "soft", "collinear"))
+    return tensor_case(rng, size, (size - 2, min(size, 5)), pick(rng, "planar", "soft", "collinear"))

@@ -5,7 +5,7 @@ use super::gram_cayley::GramCayley;
 use super::small_momenta::SmallMomenta;
 use super::small_momenta_masses::SmallMomentaMasses;
 use super::system::System;
-use crate::error::{BlockNorm, Entry};
+use crate::error::{BlockNorm, Entry, salts};
 use crate::kinematics::{Cayley, Gram, Products};
 use crate::number::{Cx, Real, fast};
 use crate::table::{Extent, Step};
@@ -78,11 +78,11 @@ pub(crate) fn iterate<T: Real, const D: usize>(
     step: &mut Step<T>,
 ) -> Convergence {
     match kind {
-        ExpansionKind::Gram => drive(goal, step, &rising(GramExpansion::new(gram, cayley))),
-        ExpansionKind::GramCayley => drive(goal, step, &falling(GramCayley::new(gram, cayley))),
-        ExpansionKind::SmallMomenta => drive(goal, step, &rising(SmallMomenta::new(&gram.products))),
+        ExpansionKind::Gram => drive((kind, goal), step, &rising(GramExpansion::new(gram, cayley))),
+        ExpansionKind::GramCayley => drive((kind, goal), step, &falling(GramCayley::new(gram, cayley))),
+        ExpansionKind::SmallMomenta => drive((kind, goal), step, &rising(SmallMomenta::new(&gram.products))),
         ExpansionKind::SmallMomentaMasses => {
-            drive(goal, step, &falling(SmallMomentaMasses::new(&gram.products)))
+            drive((kind, goal), step, &falling(SmallMomentaMasses::new(&gram.products)))
         }
     }
 }
@@ -95,8 +95,8 @@ pub(crate) fn at_rest<T: Real, const D: usize>(
 ) {
     let goal = Iteration { max_order: 0, parameter: 0.0, tolerance: 0.0, weight: &|_| 1.0 };
     match kind {
-        ExpansionKind::SmallMomenta => drive(goal, step, &rising(SmallMomenta::new(products))),
-        _ => drive(goal, step, &falling(SmallMomentaMasses::new(products))),
+        ExpansionKind::SmallMomenta => drive((kind, goal), step, &rising(SmallMomenta::new(products))),
+        _ => drive((kind, goal), step, &falling(SmallMomentaMasses::new(products))),
     };
 }
 
@@ -149,25 +149,31 @@ fn falling<T: Real, const D: usize>(
 /// All later corrections over the last one, for a series whose terms shrink by `ratio`.
 ///
 /// The factors are margins, not derived; `test_forced_method_reports_its_error_everywhere` holds them to account.
-fn remainder(order: usize, ratio: f64, parameter: f64) -> f64 {
+fn remainder(kind: ExpansionKind, order: usize, ratio: f64, parameter: f64) -> f64 {
     // The first term alone says nothing of the rest.
     const UNKNOWN: f64 = 10.0;
-    const SAFETY: f64 = 3.0;
+    // Orders that span two ranks shrink less regularly, and leave errors that add up in a tensor.
+    let safety = if kind.ranks_per_order() == 1 { 3.0 } else { 9.0 };
     // However fast the last step was, the next gains no more than two digits.
     const LEAST: f64 = 0.01;
     // Beyond this ratio the terms fall too unevenly for a geometric series, and get this further margin.
     const UNEVEN: (f64, f64) = (0.6, 100.0);
     // The sum is cut off at ten terms' worth, which also keeps it finite from a ratio of 1 on.
     let geometric = ratio / (1.0 - ratio).max(0.1);
-    let rest = if order == 0 { UNKNOWN } else { (SAFETY * geometric).max(LEAST) };
+    let rest = if order == 0 { UNKNOWN } else { (safety * geometric).max(LEAST) };
     if ratio.max(parameter) > UNEVEN.0 { rest * UNEVEN.1 } else { rest }
 }
 
 type Sweep<'a, T, const D: usize> = &'a dyn Fn(&System<T, D>, &mut [Entry<T>], Extent, usize);
 
-fn drive<T: Real, const D: usize>(goal: Iteration, step: &mut Step<T>, sweep: Sweep<T, D>) -> Convergence {
+fn drive<T: Real, const D: usize>(
+    (kind, goal): (ExpansionKind, Iteration),
+    step: &mut Step<T>,
+    sweep: Sweep<T, D>,
+) -> Convergence {
     let (layout, table) = (step.layout, step.table);
     let (len, parts) = (layout.len(table.extent()), table.poles() + 1);
+    let [_, of_truncation] = salts(table.start(0));
     let (last, rest) = std::mem::take(&mut step.scratch).split_at_mut(2 * len);
     let (corrections, best) = rest.split_at_mut(2 * len);
     (0..parts).for_each(|part| Entry::clear(step.part(part)));
@@ -213,12 +219,12 @@ fn drive<T: Real, const D: usize>(goal: Iteration, step: &mut Step<T>, sweep: Sw
         }
         // The worst of the last ratio, the predicted one, and the mean of the last two.
         let ratio = (change / history[1]).max(goal.parameter.min(0.5)).max((change / history[0]).sqrt());
-        let rest = remainder(order, ratio, goal.parameter);
+        let rest = remainder(kind, order, ratio, goal.parameter);
         if order == 0 || change * rest < outcome.truncation {
             outcome = Convergence { truncation: change * rest, ratio };
             for place in 0..parts * len {
                 best[place] = last[place]
-                    .blurred(0.5 * rest * corrections[place].value().size(), table.start(0) + place + 11);
+                    .blurred(0.5 * rest * corrections[place].value().size(), of_truncation + place);
             }
         }
         let diverges = order > 2 && change > history[1] && change > history[0];

@@ -2,11 +2,16 @@
 
 use super::system::System;
 use super::uv;
-use crate::error::{Entry, Laurent, Sum};
+use crate::error::{Entry, Laurent, Sum, salts};
 use crate::fault::planted;
 use crate::kinematics::{Gram, Products, Rounded, divisor_error};
 use crate::number::{Cx, Mask, Number, Real, fast};
 use crate::table::Step;
+
+/// The same rounded `Z⁻¹` serves every rank and entry, so its errors add up in step, where the samples add up at
+/// random. That shows in tensors with a soft or collinear leg, in which the larger errors cancel. With this weight
+/// the estimate covers 99 in 100 of those.
+const COHERENCE: f64 = 4.0;
 
 /// `Z⁻¹` and `-Z⁻¹f`.
 pub(crate) struct Inverse<T: Number, const D: usize> {
@@ -28,6 +33,7 @@ impl<T: Number, const D: usize> Inverse<T, D> {
                 border[j].error += divisor_error::<T>(T::rough_ratio(gram.det.error, gram.det.modulus()));
                 for k in 0..D {
                     matrix[j][k] = matrix[j][k].scale(inverse);
+                    matrix[j][k].error = matrix[j][k].error * COHERENCE;
                 }
             }
             let is_real = gram.products.f.iter().fold(
@@ -134,6 +140,7 @@ pub(crate) fn audit<T: Real, const D: usize>(
     let (layout, rank) = (step.layout, step.table.extent().full());
     for part in 0..=step.table.poles() {
         let (system, t, _) = step.system::<D>(part);
+        let [_, of_audit] = salts(system.salt);
         fast!(T, {
             // From the top down, so that no disagreement is counted twice.
             for i in (0..layout.len(crate::table::Extent::rank(rank))).rev() {
@@ -150,7 +157,7 @@ pub(crate) fn audit<T: Real, const D: usize>(
                     let other = system.metric_from_trace(products, index.metric_down as usize, t);
                     worst = (other - t[i]).value().size().max(worst);
                 }
-                t[i] = t[i].blurred(0.5 * worst, system.salt + i + 7);
+                t[i] = t[i].blurred(0.5 * worst, of_audit + i);
             }
         });
     }
