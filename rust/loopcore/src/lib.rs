@@ -58,6 +58,7 @@ mod scalar;
 mod schedule;
 mod table;
 mod tensor;
+mod two_point;
 
 pub use api::{
     Buffers, Contraction, Error, Expansion, Failure, Layout, NearMiss, Options, Origin, Quantity, Results,

@@ -147,7 +147,7 @@ impl Workload for Sums<'_> {
         let mut tensors = Vec::from_iter(layouts.iter().map(|layout| {
             let own_values = values.split_off_mut(..4 * count * layout.entries()).unwrap_or_default();
             let own_errors = errors.split_off_mut(..count * (layout.rank() + 1)).unwrap_or_default();
-            Target::new(buffers(own_values, own_errors), true)
+            Target::zeroed(buffers(own_values, own_errors))
         }));
         let summary =
             Workload::evaluate(self.events, points.clone(), options, &mut tensors, workspace, watch)?;

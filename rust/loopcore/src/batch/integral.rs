@@ -347,6 +347,7 @@ impl Points for PointChunk<'_> {
     fn loops(&self) -> Option<Loops<'_>> {
         let &Self { layout, count, masses2, mu2, .. } = self;
         let closeness = near_miss::closeness(layout, self.options);
+        let has_real_points = self.imaginary_parts.is_empty() || self.imaginary_parts.contains(&0.0);
         Some(Loops {
             layout,
             count,
@@ -356,7 +357,7 @@ impl Points for PointChunk<'_> {
             closeness,
             powers: self.powers(0),
         })
-        .filter(|_| in_lockstep(layout, self.options))
+        .filter(|_| in_lockstep(layout, self.options) && has_real_points)
     }
 
     #[inline(always)]

@@ -55,17 +55,18 @@ pub fn scalar(invariants: &[f64], masses2: &[Complex64], options: &Options) -> R
     let Expansion { finite, uv, ir1, ir2 } = &mut value;
     let [finite, uv, ir1, ir2] = [finite, uv, ir1, ir2].map(from_mut);
     let out = Buffers { finite, uv, ir1, ir2, error: from_mut(&mut error), origin: from_mut(&mut origin) };
-    let mut out = Target::new(out, true);
+    let mut out = Target::zeroed(out);
     let (mut is_done, mut is_suspect) = (false, near_miss::can_occur(&layout));
     if let (Some(goal), Some(mu2), true) =
         (sole_goal(settings), options.scales().as_slice(), in_lockstep(&layout, options))
     {
-        let (invariants, masses2, mu2) =
-            (RowBlock::same(invariants), RowBlock::same(masses2), RowBlock::same(mu2));
         let (closeness, powers) = (near_miss::closeness(&layout, options), raised(options.powers));
-        let loops = Loops { layout: &layout, count: 1, invariants, masses2, mu2, closeness, powers };
         if n > 2 && powers.is_empty() {
-            let lone = || lone_scalar(&loops, goal, &mut out.buffers.output());
+            let (numbers, scales) = ((invariants, masses2), (mu2[0], closeness));
+            let lone = || match n {
+                3 => lone_scalar::<3, 3>(numbers, scales, goal, &mut out.buffers.output()),
+                _ => lone_scalar::<4, 6>(numbers, scales, goal, &mut out.buffers.output()),
+            };
             match memory::recover(|| memory::with_stack(memory::SHALLOW, lone))? {
                 Some(is_close) => {
                     (is_done, is_suspect) = (true, is_close);
@@ -75,6 +76,9 @@ pub fn scalar(invariants: &[f64], masses2: &[Complex64], options: &Options) -> R
                 None => out.buffers.output().clear_poles(),
             }
         } else {
+            let (invariants, masses2, mu2) =
+                (RowBlock::same(invariants), RowBlock::same(masses2), RowBlock::same(mu2));
+            let loops = Loops { layout: &layout, count: 1, invariants, masses2, mu2, closeness, powers };
             Workspace::with(|Workspace { engine: Worker { evaluator, remarks, .. }, .. }| {
                 evaluator.get_or_insert_with(Evaluator::new).lockstep(&loops, goal, &mut out, remarks);
                 (is_done, is_suspect) = (remarks.left().next().is_none(), !remarks.suspects.is_empty());

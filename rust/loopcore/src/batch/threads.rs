@@ -16,7 +16,7 @@ use super::sparse::PoleUse;
 use super::workspace::Workspace;
 use crate::api::{BLOCK, Buffers, Error, Layout, Options, Summary};
 use crate::memory;
-use crate::output::{PoleNote, Target};
+use crate::output::{PoleNote, Target, Zeros};
 
 /// The work in one chunk and between looks at the clock, in nanoseconds: 1000 times a lock or a look.
 const SLICE: usize = 50_000;
@@ -141,8 +141,8 @@ pub(super) fn run(job: &dyn Workload, options: &Options, out: &mut [Buffers]) ->
         };
         // One integral allocates nothing.
         return match out {
-            [out] => evaluate(&mut [Target::new(out.borrowed(), true)]),
-            _ => evaluate(&mut Vec::from_iter(out.iter_mut().map(|out| Target::new(out.borrowed(), true)))),
+            [out] => evaluate(&mut [Target::zeroed(out.borrowed())]),
+            _ => evaluate(&mut Vec::from_iter(out.iter_mut().map(|out| Target::zeroed(out.borrowed())))),
         };
     }
     Ok(share(job, options, out, None, &mut [])?.0)
@@ -258,9 +258,10 @@ impl<'a, 'out> Team<'a, 'out> {
         queue.next += count;
         out.clear();
         let mut notes = queue.notes.split_off_mut(..count);
-        let (are_zeroed, all) = (queue.poles.is_none(), queue.out.iter_mut().zip(self.job.layouts()));
+        let (is_sparse, all) = (queue.poles.is_some(), queue.out.iter_mut().zip(self.job.layouts()));
         out.extend(all.map(|(all, layout)| {
-            Target::new(all.front(layout, count), are_zeroed).with_notes(notes.take().unwrap_or_default())
+            let plain = if is_sparse { Zeros::OnDemand } else { Zeros::Present };
+            Target::new(all.front(layout, count), notes.take().map_or(plain, Zeros::Deferred))
         }));
         (count > 0).then_some(first..first + count)
     }

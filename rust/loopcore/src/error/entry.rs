@@ -149,6 +149,19 @@ impl<T: Number> Entry<T> {
         Self { samples: mix(self.samples, error * (1.0 / unit::<T>()), phases(salt)), ..self }
     }
 
+    /// With the error that comes from momenta which miss the invariants by a relative amount, once for each of
+    /// its indices. It is the entry at `place` of its table.
+    #[inline(always)]
+    pub fn with_mismatch(self, mismatch: T::Lanes, indices: usize, place: usize) -> Self {
+        self.blurred(mismatch * indices as f64 * self.value.size(), 3 * place)
+    }
+
+    /// A finite part at `place`, which takes over the sum of the absolute errors of its poles.
+    #[inline(always)]
+    pub fn with_pole_errors(self, errors: T::Lanes, place: usize) -> Self {
+        self.blurred(errors * 0.5, 3 * place + 1)
+    }
+
     /// With the rounding of terms whose moduli add up to `terms`.
     #[inline(always)]
     fn with_rounding(self, terms: T::Lanes, salt: usize) -> Self {

@@ -11,10 +11,11 @@ use crate::error::Entry;
 use crate::kinematics::{NodeId, Products};
 use crate::number::{Fork, Real};
 use crate::reduction::collinear::Collinear;
-use crate::reduction::{bubble, soft};
+use crate::reduction::soft;
 use crate::rescue::{Demand, cost};
 use crate::scalar::pole_order;
 use crate::table::{Extent, TableLayout};
+use crate::two_point::bubble;
 
 /// Offers those that apply, and says whether one meets the demand.
 #[inline(always)]

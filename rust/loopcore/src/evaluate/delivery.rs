@@ -203,7 +203,7 @@ fn count_mismatch<T: Real>(
     fast!(T, {
         let mut step = engine.tables.step(layout, table, &[]);
         for (i, (entry, index)) in step.part(0).iter_mut().zip(&layout.indices).enumerate() {
-            *entry = entry.blurred(mismatch * index.degree() as f64 * entry.value().size(), 3 * i);
+            *entry = entry.with_mismatch(mismatch, index.degree(), i);
         }
     });
 }

@@ -6,10 +6,10 @@ use super::engine::Engine;
 use super::solution::{Best, Solution};
 use crate::kinematics::{Edge, Logged, Loop, NodeId};
 use crate::number::{Fork, Real, fast};
-use crate::reduction::bubble::{self, Bubble};
-use crate::reduction::{continued, derivative};
 use crate::rescue::{Demand, INPUT_ERROR, cost};
 use crate::table::{Extent, Table, TableLayout};
+use crate::two_point::bubble::{self, Bubble};
+use crate::two_point::{continued, derivative, tadpole};
 
 /// Tadpoles, bubbles and their derivatives as results in their own right.
 pub(super) fn few_points<T: Real>(
@@ -24,7 +24,7 @@ pub(super) fn few_points<T: Real>(
     let lp = engine.point.view(cx.graph, node);
     let table = if node.n == 1 {
         let table = engine.tables.allocate(layout.len(extent), extent, 0, true);
-        bubble::tadpole(lp.mass(0), engine.tables.step(layout, table, &[]));
+        tadpole::fill(lp.mass(0), engine.tables.step(layout, table, &[]));
         table
     } else if cx.is_derivative {
         let source = [bubble(engine, cx, id, extent)];

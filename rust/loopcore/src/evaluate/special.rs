@@ -11,7 +11,7 @@ use super::engine::Engine;
 use super::output::Request;
 use super::solve::solve;
 use super::{Method, Precision, Report};
-use crate::error::{BlockNorm, Entry, Sum};
+use crate::error::{BlockNorm, Entry, Sum, salts};
 use crate::kinematics::{
     Agreement, Edge, Graph, Logged, Loop, MAX_POINTS, NodeId, Offsets, PerEdge, Row, Structure, mismatch,
     pairs, reconcile, structure,
@@ -130,8 +130,7 @@ fn attempt<T: Real>(
             // Infinitesimal scales leave nothing of what has their dimension.
             [finite[i], ir1[i], uv[i], ir2[i]] = [Entry::ZERO; 4];
         }
-        finite[i] =
-            finite[i].blurred(per_index * index.degree() as f64 * finite[i].value().size(), 3 * i + 1);
+        finite[i] = finite[i].with_mismatch(per_index, index.degree(), i);
     }
     special.coefficients.settle_poles(len);
     let error = write(
@@ -228,7 +227,7 @@ fn in_the_limit<T: Real>(
                             Entry::exact(entry.value()).with_samples_of(&entry.turned())
                         },
                     );
-                    sums[place] = sum.finish(i + 29 * k);
+                    sums[place] = sum.finish(salts::<4>(i)[k]);
                 }
             }
         }

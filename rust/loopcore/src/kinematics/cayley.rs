@@ -1,7 +1,5 @@
 //! The minors of the modified Cayley matrix `X` of a triangle or box.
 
-use std::array::from_fn;
-
 use super::{Gram, Loop, Products, Rounded};
 use crate::number::{Cx, Number, Real, fast};
 
@@ -18,14 +16,8 @@ impl<T: Real, const D: usize> Cayley<T, D> {
     /// one may cancel by sixteen digits and still be right to the last bit.
     pub fn with_gram(lp: Loop<T>) -> (Gram<T, D>, Self) {
         fast!(T, {
-            let exact = Gram::of(Products::converted(lp, from_fn(|k| k + 1), T::to_exact));
-            let Cayley { det, adjugate, mixed } = Cayley::of(&exact);
-            let gram = Gram {
-                products: Products::new(lp, from_fn(|k| k + 1)),
-                det: Rounded::from_exact(exact.det),
-                adjugate: exact.adjugate.map(|row| row.map(Rounded::from_exact)),
-                border: exact.border.map(Rounded::of_exact),
-            };
+            let exact = Gram::exact(lp);
+            let (gram, Cayley { det, adjugate, mixed }) = (Gram::rounded(lp, &exact), Cayley::of(&exact));
             let matrix = |rows: [[_; D]; D]| rows.map(|row| row.map(Rounded::of_exact));
             (gram, Self { det: Rounded::of_exact(det), adjugate: matrix(adjugate), mixed: mixed.map(matrix) })
         })

@@ -139,15 +139,44 @@ pub(crate) struct Gram<T: Number, const D: usize> {
 }
 
 impl<T: Number, const D: usize> Gram<T, D> {
-    /// In the working precision. That loses no more than Passarino-Veltman reduction does anyway;
+    /// In the working precision. That loses little more than Passarino-Veltman reduction does anyway;
     /// the other methods take theirs from [`super::Cayley::with_gram`].
     #[inline(always)]
     pub fn new(lp: impl Scales<T>) -> Self {
         fast!(T, Self::of(Products::converted(lp, std::array::from_fn(|k| k + 1), |x| x)))
     }
 
+    /// For Passarino-Veltman reduction up to `rank`. From rank 3 of a box on, minors that are formed in
+    /// [`Number::Exact`] spare more points a wider precision than they cost.
     #[inline(always)]
-    pub(super) fn of(products: Products<T, D>) -> Self {
+    pub fn for_rank(lp: impl Scales<T>, rank: usize) -> Self {
+        if const { D < 3 || T::BITS == <T::Exact>::BITS } || rank < 3 {
+            return Self::new(lp);
+        }
+        fast!(T, Self::rounded(lp, &Self::exact(lp)))
+    }
+
+    #[inline(always)]
+    pub(super) fn exact(lp: impl Scales<T>) -> Gram<T::Exact, D> {
+        Gram::of(Products::converted(lp, std::array::from_fn(|k| k + 1), T::to_exact))
+    }
+
+    /// With the minors of [`Self::exact`], each rounded once.
+    #[inline(always)]
+    pub(super) fn rounded(lp: impl Scales<T>, exact: &Gram<T::Exact, D>) -> Self {
+        let products = Products::converted(lp, std::array::from_fn(|k| k + 1), |x| x);
+        let (mut adjugate, mut border) = (products.z, products.f);
+        for k in 0..D {
+            border[k] = Rounded::of_exact(exact.border[k]);
+            for l in 0..D {
+                adjugate[k][l] = Rounded::from_exact(exact.adjugate[k][l]);
+            }
+        }
+        Self { products, det: Rounded::from_exact(exact.det), adjugate, border }
+    }
+
+    #[inline(always)]
+    fn of(products: Products<T, D>) -> Self {
         const { assert!(D == 2 || D == 3) };
         let Products { z, f, .. } = &products;
         let mut adjugate = *z;

@@ -140,7 +140,10 @@ impl<'a> LoopMomenta<'a> {
         offsets.extend_from_slice(self.offsets);
         let others = out.invariants.iter().enumerate().filter(|(k, _)| special >> k & 1 == 0);
         let smallest = others.fold(self.scale * self.scale, |least, (_, p)| p.abs().min(least));
-        let matters = mismatch * self.scale * self.scale > 1e-3 * tolerance * smallest
+        // An integral may magnify the change of an invariant by this much. A guess: a miss costs time only,
+        // since the mismatch counts in the error.
+        const MAGNIFICATION: f64 = 1e3;
+        let matters = MAGNIFICATION * mismatch * self.scale * self.scale > tolerance * smallest
             || (masses2.len() > 4 && mismatch > 0.25 * ROUNDED);
         // A special invariant of several legs, as in forward scattering, might not survive the move.
         if matters && special >> masses2.len() == 0 && masses2.len() > 2 {

@@ -18,8 +18,8 @@ pub(crate) const MAX_LEGS: usize = 64;
 
 /// Newton's method ends with a step below this, relative to the largest component.
 const LAST_STEP: f64 = 1e-13;
-/// What it leaves of an invariant is the square of that, with some room. Less is noise.
-const NOISE: f64 = 100.0 * LAST_STEP * LAST_STEP;
+/// What it leaves of an invariant is the square of that, with some room. Less means nothing.
+const LEFTOVER: f64 = 100.0 * LAST_STEP * LAST_STEP;
 
 /// The squared mass that a leg is moved to: zero, if its mass is small and it has not come with it.
 #[inline(always)]
@@ -27,12 +27,12 @@ pub(crate) fn shell(leg: &ExactMomentum, mass2: f64, small_masses2: &[f64]) -> f
     if small_masses2.contains(&mass2) && leg.square().0 < 0.5 * mass2 { 0.0 } else { mass2 }
 }
 
-/// The square of a sum of moved legs, and its low word unless that is noise. Legs at relative rest
+/// The square of a sum of moved legs, and its low word unless that is below [`LEFTOVER`]. Legs at relative rest
 /// thus stay exactly at their threshold.
 #[inline(always)]
 pub(crate) fn square_of_moved(sum: &ExactMomentum, scale: f64) -> (f64, f64) {
     let (value, low_word) = sum.square();
-    (value, if low_word.abs() <= reach(length(&sum.rounded()), NOISE * scale) { 0.0 } else { low_word })
+    (value, if low_word.abs() <= reach(length(&sum.rounded()), LEFTOVER * scale) { 0.0 } else { low_word })
 }
 
 /// Moves `legs` onto their `shells`, each a squared mass or `None` for any, and says whether that

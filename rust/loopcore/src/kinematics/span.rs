@@ -73,6 +73,14 @@ impl<L: Lanes> Span<L> {
     pub fn unit(&self) -> Unit<L> {
         Unit::near(self.is_finite().select(self.most, L::ZEROS))
     }
+
+    /// The inverse square of that unit, straight from the bits: all formulas wait for it. It is arbitrary
+    /// unless the span is native.
+    #[inline(always)]
+    pub fn inverse_square_unit(&self) -> L {
+        let normal = L::of(f64::from_bits(2045 << 52)).minus_bits(self.most.and(0x7fe << 52));
+        normal.larger(L::of(f64::MIN_POSITIVE / 4.0))
+    }
 }
 
 /// Momenta are counted in units of `2^exponent`. The same unit serves as `μ` until the result is written.
@@ -96,5 +104,20 @@ impl<L: Lanes> Unit<L> {
     #[inline(always)]
     pub fn reduced(&self, x: L) -> L {
         x * self.inverse * self.inverse
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_inverse_square_is_that_of_the_unit_in_every_binade() {
+        for exponent in 1..2047 {
+            for mantissa in [0, (1 << 52) - 1] {
+                let span = Span::of(&[f64::from_bits(exponent << 52 | mantissa)], &[]);
+                assert_eq!(span.inverse_square_unit(), span.unit().reduced(1.0), "{exponent}");
+            }
+        }
     }
 }

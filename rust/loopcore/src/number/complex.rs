@@ -176,6 +176,7 @@ impl<T: Number> Cx<T> {
         if !T::NATIVE {
             return norm;
         }
+        // The low words of a double-double, 32 digits further down, would soon leave the range of a double.
         (norm.to_f64().is_above(1e-280) & norm.to_f64().is_below(1e280)).select(norm, T::from_f64(f64::NAN))
     }
 

@@ -13,7 +13,7 @@ pub(crate) use block::{Parts, Poles, Scaling, block_error, write_block};
 pub use note::PoleNote;
 pub(crate) use note::divergent_entries;
 pub(crate) use series::write_series;
-pub(crate) use target::Target;
+pub(crate) use target::{Target, Zeros};
 pub(crate) use writer::{Form, Frame, OutputBlock, Scale, Writer};
 
 /// The estimate aims this far below the tolerance, so that a true error which exceeds the estimate

@@ -5,13 +5,20 @@ use num_complex::Complex64;
 use super::PoleNote;
 use crate::api::{Buffers, Layout};
 
-/// Poles that have not come zeroed stay untouched until a point needs them. From then on each row is
-/// zeroed just before it is written, so that its memory is fetched once.
+/// Where the zeros of the poles come from.
+pub(crate) enum Zeros<'a> {
+    /// The buffers have come zeroed.
+    Present,
+    /// A pole stays untouched until a point needs it. From then on each row is zeroed just before it is
+    /// written, so that its memory is fetched once.
+    OnDemand,
+    /// They are left for later, with a note for each point. Only small loops take notes.
+    Deferred(&'a mut [PoleNote]),
+}
+
 pub(crate) struct Target<'a> {
     pub buffers: Buffers<'a>,
-    /// One for each point if zeros are left for later, and otherwise none.
-    pub notes: &'a mut [PoleNote],
-    are_zeroed: bool,
+    pub zeros: Zeros<'a>,
     is_used: [bool; 3],
     /// No entry from here on has been written.
     end: usize,
@@ -19,14 +26,18 @@ pub(crate) struct Target<'a> {
 
 impl<'a> Target<'a> {
     #[inline(always)]
-    pub fn new(buffers: Buffers<'a>, are_poles_zeroed: bool) -> Self {
-        Self { buffers, notes: &mut [], are_zeroed: are_poles_zeroed, is_used: [false; 3], end: 0 }
+    pub fn new(buffers: Buffers<'a>, zeros: Zeros<'a>) -> Self {
+        Self { buffers, zeros, is_used: [false; 3], end: 0 }
     }
 
-    /// With any notes, no pole is zeroed for a point that lacks it. Only small loops take notes.
     #[inline(always)]
-    pub fn with_notes(self, notes: &'a mut [PoleNote]) -> Self {
-        Self { are_zeroed: self.are_zeroed || !notes.is_empty(), notes, ..self }
+    pub fn zeroed(buffers: Buffers<'a>) -> Self {
+        Self::new(buffers, Zeros::Present)
+    }
+
+    #[inline(always)]
+    fn writes_zeros(&self) -> bool {
+        matches!(self.zeros, Zeros::OnDemand)
     }
 
     #[inline(always)]
@@ -39,7 +50,7 @@ impl<'a> Target<'a> {
     #[inline(always)]
     pub fn claim(&mut self, poles: [bool; 3]) {
         for pole in 0..3 {
-            if poles[pole] && !std::mem::replace(&mut self.is_used[pole], true) && !self.are_zeroed {
+            if poles[pole] && !std::mem::replace(&mut self.is_used[pole], true) && self.writes_zeros() {
                 let end = self.end;
                 let entries = self.pole(pole);
                 let end = end.min(entries.len());
@@ -63,7 +74,7 @@ impl<'a> Target<'a> {
         self.end = self.end.max(end);
         let Buffers { uv, ir1, ir2, .. } = &self.buffers;
         let is_stale =
-            |pole: usize, buffer: &[Complex64]| self.is_used[pole] & !self.are_zeroed & !buffer.is_empty();
+            |pole: usize, buffer: &[Complex64]| self.is_used[pole] & self.writes_zeros() & !buffer.is_empty();
         [is_stale(0, uv), is_stale(1, ir1), is_stale(2, ir2)]
     }
 
@@ -72,7 +83,7 @@ impl<'a> Target<'a> {
     #[inline(always)]
     pub fn likely_parts(&self, expected: [bool; 3]) -> [&[Complex64]; 4] {
         let (Buffers { finite, uv, ir1, ir2, .. }, [has_uv, has_ir1, has_ir2]) =
-            (&self.buffers, if self.are_zeroed { expected } else { self.is_used });
+            (&self.buffers, if self.writes_zeros() { self.is_used } else { expected });
         [
             finite,
             if has_uv { uv } else { &[] },
@@ -92,10 +103,10 @@ impl<'a> Target<'a> {
             }
         }
         let row = self.buffers.row(layout, point);
-        if let Some(note) = self.notes.get_mut(point) {
-            let known = if is_written { *note } else { PoleNote::default() };
+        if let Zeros::Deferred(notes) = &mut self.zeros {
+            let known = if is_written { notes[point] } else { PoleNote::default() };
             PoleNote::complete(&[known], layout, [row.uv, row.ir1, row.ir2]);
-            *note = PoleNote::COMPLETE;
+            notes[point] = PoleNote::COMPLETE;
         }
         row
     }
@@ -103,7 +114,8 @@ impl<'a> Target<'a> {
     /// Of each pole that no point has needed, what lacks its zeros and has no note of that.
     pub fn unused(self) -> [Option<&'a mut [Complex64]>; 3] {
         let (Buffers { uv, ir1, ir2, .. }, is_unused) = (self.buffers, self.is_used.map(|is_used| !is_used));
-        let [uv, ir1, ir2] = if self.notes.is_empty() { [uv, ir1, ir2] } else { Default::default() };
+        let [uv, ir1, ir2] =
+            if matches!(self.zeros, Zeros::OnDemand) { [uv, ir1, ir2] } else { Default::default() };
         [is_unused[0].then_some(uv), is_unused[1].then_some(ir1), is_unused[2].then_some(ir2)]
     }
 }

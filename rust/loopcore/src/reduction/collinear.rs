@@ -11,13 +11,14 @@
 //! Here `B[-1; α] = -2 (-1)^|α| ∫ dx x^α F^(-1-ε)`. Like the moments of a bubble, the recursion in `α_j` runs
 //! upwards if `a` and `b` are well apart, and otherwise downwards, where each step gains a factor `(b - a)/a`.
 
-use super::bubble::{Bubble, Moments, add_pole_moments};
 use super::series::{Combination, Series};
 use crate::error::{Ball, Entry, Laurent, salts};
 use crate::kinematics::{Loop, Rounded};
 use crate::memory;
 use crate::number::{Cx, Fork, Real, fast};
 use crate::table::{Extent, Step, TableLayout};
+use crate::two_point::bubble::Bubble;
+use crate::two_point::moments::{Moments, add_pole_moments};
 
 /// The roles of the propagators, and the direction of the recursion.
 #[derive(Clone, Copy)]

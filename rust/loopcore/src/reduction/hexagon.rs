@@ -99,7 +99,7 @@ fn fill<T: Number, const IS_REAL: bool>(inverse: &CayleyInverse<T>, chosen: [usi
                             target,
                             share,
                             is_finite,
-                            system.salt + 5 * i + j + 19,
+                            system.salt_of_row(1, i, j),
                         );
                     }
                 }

@@ -5,10 +5,7 @@
 //! propagators; the dimension of space-time, `4 - 2ε`, is written out. The methods are those of
 //! Denner and Dittmaier, hep-ph/0509141.
 
-pub(crate) mod bubble;
 pub(crate) mod collinear;
-pub(crate) mod continued;
-pub(crate) mod derivative;
 pub(crate) mod double_pole;
 pub(crate) mod expansion;
 mod gram;

@@ -35,15 +35,16 @@ fn fill<T: Number, const IS_REAL: bool>(inverse: &CayleyInverse<T>, mut step: St
         #[inline(always)]
         |step, part, is_finite| {
             let (system, t, u) = step.system::<4>(part);
-            let salt = system.salt;
-            t[0] = scalar(inverse, &system.subs, &system.shifted[0], salt).stored(is_finite);
+            t[0] = scalar(inverse, &system.subs, &system.shifted[0], system.salt).stored(is_finite);
             for r in 1..rank + 1 {
                 // u[5i + j] is U_j of entry i.
                 for i in layout.with_metric(r) {
                     let s = system.all_s(i);
                     for j in 0..5 {
-                        u[5 * i + j]
-                            .set(row::<T, 4, IS_REAL>(&x[j], &s).finish(salt + 5 * i + j + 19), is_finite);
+                        u[5 * i + j].set(
+                            row::<T, 4, IS_REAL>(&x[j], &s).finish(system.salt_of_row(1, i, j)),
+                            is_finite,
+                        );
                     }
                     let share = T::reciprocal(r).times(2.0 * system.indices[i].n as f64);
                     t[i].set(Sum::of(&u[5 * i]).scaled(share, i), is_finite);
@@ -84,7 +85,7 @@ fn fill<T: Number, const IS_REAL: bool>(inverse: &CayleyInverse<T>, mut step: St
                             &mut t[index.up[k] as usize],
                             share,
                             is_finite,
-                            salt + 5 * i + k + 131,
+                            system.salt_of_row(2, i, k),
                         );
                     }
                 }

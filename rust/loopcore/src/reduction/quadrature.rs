@@ -6,12 +6,12 @@
 
 use std::f64::consts::PI;
 
-use super::bubble::{self, Bubble, MAX_RANK_IN_LANES};
 use crate::kinematics::{Edge, Loop};
 use crate::lazy::Lazy;
 use crate::memory;
 use crate::number::{Cx, Fork, Kernel, MAX_LANES, Real, Register, fast, vectorised};
 use crate::table::{Extent, TableLayout, Tables};
+use crate::two_point::bubble::{self, Bubble, MAX_RANK_IN_LANES};
 
 /// Points of the Gauss-Legendre rule on each interval. They fill the widest vector.
 const POINTS: usize = MAX_LANES;

@@ -4,7 +4,7 @@
 //! its coefficients feeds back on itself, it can come to rest on values that break the other rows. Values
 //! that obey them all follow from the scalar integral, so that is compared as well.
 
-use crate::error::{BlockNorm, Entry, Laurent, Sum};
+use crate::error::{BlockNorm, Entry, Laurent, Sum, salts};
 use crate::kinematics::Products;
 use crate::number::{Real, fast};
 use crate::table::Step;
@@ -35,7 +35,8 @@ pub(crate) fn refutes<T: Real, const D: usize>(
                 residual.value.size() > SAFETY * (residual.absolute_error() + error)
             }
         };
-        let mut is_refuted = is_large(t[0] - Entry::from_scalar(scalar, 0, system.salt + 1), error_of(0, 0));
+        let [_, of_scalar] = salts(system.salt);
+        let mut is_refuted = is_large(t[0] - Entry::from_scalar(scalar, 0, of_scalar), error_of(0, 0));
         for block in layout.blocks(extent).iter().filter(|block| block.rank < extent.full()) {
             let (n, degree) = (block.n, block.rank - 2 * block.n);
             let (own, above) = (error_of(n, degree), error_of(n, degree + 1));

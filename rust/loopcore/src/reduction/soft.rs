@@ -9,13 +9,13 @@
 //!
 //! Here `B[-1; a] = -2 (-1)ᵃ ∫ dy yᵃ/G`.
 
-use super::bubble::Bubble;
-use super::derivative::inverse_moments;
 use crate::error::{Entry, Laurent, Sum, salts};
 use crate::kinematics::{Loop, Rounded};
 use crate::number::{Real, fast};
 use crate::table::relabel::shift;
 use crate::table::{Extent, Step, TableLayout};
+use crate::two_point::bubble::Bubble;
+use crate::two_point::derivative::inverse_moments;
 
 /// The soft propagator of a triangle, if the other two are massive and no small mass regulates it.
 #[inline(always)]

@@ -10,7 +10,7 @@
 //! The infrared pole obeys the same system, and vanishes for `n > 0`. Reductions compute those zeros all
 //! the same: only then do the pole's errors cancel in a tensor as those of the finite part do.
 
-use crate::error::{Divisor, Entry, Sum};
+use crate::error::{Divisor, Entry, Sum, salts};
 use crate::kinematics::Products;
 use crate::number::{Number, Real};
 use crate::table::{Index, Step, TableLayout};
@@ -62,6 +62,13 @@ impl<T: Number, const D: usize> System<'_, T, D> {
     #[inline(always)]
     pub fn fraction(&self, i: usize, sum: Sum<T>, divisor: usize) -> Entry<T> {
         sum.scaled(T::reciprocal(divisor), self.salt + i)
+    }
+
+    /// The salt of row `j` of `X⁻¹`, applied to the sources at place `i`. Five and more points have up to two
+    /// such stages besides the table's own.
+    #[inline(always)]
+    pub fn salt_of_row(&self, stage: usize, i: usize, j: usize) -> usize {
+        salts::<3>(self.salt)[stage] + 5 * i + j
     }
 
     #[inline(always)]

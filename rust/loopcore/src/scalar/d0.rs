@@ -112,6 +112,7 @@ fn with_null_edge<T: Number>(lp: &Polygon<T>, i: usize, j: usize, ratio: &Logged
             for k in 0..4 {
                 lightest = lp.mass(k).value.size().smaller(lightest);
             }
+            // They enter with up to two large logarithms, for which this leaves a factor of 10⁴.
             let tiny = T::from_f64(T::EPS * 1e-4).by(lightest).by(lightest);
             return with_tiny_entries(lp, &weights, &form, tiny, face::integral);
         }

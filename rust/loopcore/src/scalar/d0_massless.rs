@@ -82,7 +82,9 @@ pub(crate) fn massless_box<T: Number>(masses: &[Cx<T>], p: &[T], fork: &Fork) ->
     if fork.takes(logs[0].re.is_zero() | logs[1].re.is_zero()) {
         return None;
     }
-    T::ln_each(&mut logs);
+    // Four logarithms of one point fit a narrower vector, which is quicker.
+    let count = if logs[4].re.is_zero().all() { 4 } else { 5 };
+    T::ln_each(&mut logs[..count]);
     let mut scales = [Logged::ZERO; 5];
     for k in 0..5 {
         scales[k] = Logged::exact(Cx::real(-p[roles[k]]), logs[k]);
@@ -117,6 +119,7 @@ pub(super) fn massless<T: Number>([a, b, c, d, h]: [&Logged<T>; 5], fork: &Fork)
             }
         }
         let (channels, legs) = (a.value.re * b.value.re, c.value.re * d.value.re);
+        let inverse = T::ONE / (channels - legs);
         sum.dilog(
             2.0,
             legs,
@@ -143,7 +146,6 @@ pub(super) fn massless<T: Number>([a, b, c, d, h]: [&Logged<T>; 5], fork: &Fork)
         let rest = Ball::zeta2(sum.zeta2).value + dilogs - ln.square();
         let terms = sum.sizes[0] + ln.size() * (a.ln.size() + b.ln.size() + 1.0) * 2.0 + sum.zeta2.abs();
 
-        let inverse = T::ONE / (channels - legs);
         // The factors are those of `Ball`: a product rounds by 0.3 units, and a term of a long sum by less.
         let relative_error = (channels.size() + legs.size()) * inverse.size() * 0.3;
         let errors = [variance.root() + terms * 0.2, sum.sizes[1] * 0.2, Lanes::ZEROS];

@@ -1,17 +1,18 @@
 //! A bubble, triangle or box with raised powers or a vanishing Gram determinant in each lane, by recurrence.
 
-use super::small_loop::{bubble_table, pv_table, symmetric_table};
-use crate::error::Laurent;
-use crate::kinematics::{Edge, Logged, Row, Scales, Structure, exact_structure};
+use super::lookahead::Lookahead;
+use super::row_vector::RowVector;
+use super::sub_tables::{SubLoop, SubTables, set_of};
+use crate::kinematics::{Edge, Logged, Row, Structure, exact_structure};
 use crate::memory;
-use crate::number::{Cx, Fork, Lanes, Number, fast};
+use crate::number::{Fork, Lanes, Number, fast};
 use crate::output::{Form, Frame, Scale, Sink, write_series};
-use crate::reduction::bubble::MAX_RANK_IN_LANES;
 use crate::reduction::ordinary::Ordinary;
 use crate::reduction::recurrence::{Basis, Coefficients, Recurrence, Stop};
 use crate::reduction::series::Series;
 use crate::scalar::Corners;
-use crate::table::{Extent, Table, TableLayout, Tables};
+use crate::table::{Extent, TableLayout, Tables};
+use crate::two_point::bubble::MAX_RANK_IN_LANES;
 
 /// Longer recurrences are left to the adaptive engine, which keeps a budget. These take 5 MB at most.
 const MAX_STEPS: usize = 2000;
@@ -38,39 +39,30 @@ impl<T: Number> RecurrenceScratch<T> {
     }
 }
 
-/// Writes the coefficients, from the masses and the invariants in the public order. Returns the largest
-/// error. Without `powers`, that is infinite unless the propagators obey a linear relation.
+/// Writes the coefficients of loops with `n` propagators. Returns the largest error.
+/// Without `powers`, that is infinite unless the propagators obey a linear relation.
 #[inline(never)]
 pub(super) fn evaluate<T: Number>(
-    (masses, invariants): (&[Cx<T::Lanes>], &[T::Lanes]),
+    (given, n): (&RowVector<T::Lanes>, usize),
     (powers, rank): (&[usize], usize),
-    (frame, fork): (&Frame<T::Lanes>, &Fork),
+    frame: &Frame<T::Lanes>,
+    (fork, lookahead): (&Fork, &Lookahead),
     scratch: &mut RecurrenceScratch<T>,
     out: &mut impl Sink<T::Lanes>,
 ) -> T::Lanes {
     let RecurrenceScratch { recurrence, tables, ordinary, coefficients, scale } = scratch;
     memory::with_stack(memory::SHALLOW + (8 << 10) * size_of::<T>(), || {
-        let (n, mut corners) = (masses.len(), Corners::new());
+        let mut corners = Corners::new();
         fast!(T, {
-            let (mut wide_masses, mut wide_invariants) = ([Cx::ZERO; 4], [T::ZERO; 6]);
-            for i in 0..n {
-                wide_masses[i] = Cx::new(T::widen(masses[i].re), T::widen(masses[i].im));
-            }
-            for k in 0..invariants.len() {
-                wide_invariants[k] = T::widen(invariants[k]);
-            }
-            corners.fill(&wide_masses[..n], &wide_invariants[..invariants.len()]);
+            let (masses, invariants) = given.widened::<T>();
+            corners.fill(&masses[..n], &invariants[..n * (n - 1) / 2]);
         });
-        tables.clear();
         ordinary.iter_mut().for_each(Ordinary::forget);
         let mut basis = ByReduction {
-            whole: SomeLines { corners: &corners, lines: &[0, 1, 2, 3][..n] },
+            whole: SubLoop::whole(&corners, n),
             needs_relation: powers.is_empty(),
             steps: 0,
-            reduced: [None; 16],
-            scalars: [None; 5],
-            fork,
-            tables,
+            reduced: SubTables::new(&corners, (fork, lookahead), tables),
             ordinary,
         };
         let powers = if powers.is_empty() { &[1; 4][..n] } else { powers };
@@ -86,55 +78,12 @@ pub(super) fn evaluate<T: Number>(
 
 /// Supplies the recurrence with the results of Passarino-Veltman reduction.
 struct ByReduction<'a, T: Number> {
-    whole: SomeLines<'a, T>,
+    whole: SubLoop<'a, T>,
     /// Whether the whole loop is of no interest unless its propagators obey a linear relation.
     needs_relation: bool,
     steps: usize,
-    /// By set of lines: the table of the highest rank so far.
-    reduced: [Option<Table>; 16],
-    /// Those of the triangles, by the line that they lack, and that of the box.
-    scalars: [Option<Laurent<T>>; 5],
-    fork: &'a Fork,
-    tables: &'a mut Tables<T>,
+    reduced: SubTables<'a, T>,
     ordinary: &'a mut [Ordinary<T>; 16],
-}
-
-fn set_of(lines: &[usize]) -> usize {
-    lines.iter().map(|line| 1 << line).sum()
-}
-
-impl<T: Number> ByReduction<'_, T> {
-    fn table(&mut self, lines: &[usize], rank: usize) -> Table {
-        if let Some(table) = self.reduced[set_of(lines)].filter(|table| table.extent().full() >= rank) {
-            return table;
-        }
-        let table = match *lines {
-            [i, j] => fast!(T, bubble_table(self.whole.corners, [i, j], rank, self.fork, self.tables)),
-            [_, _, _] => self.reduce::<2>(lines, rank),
-            _ => self.reduce::<3>(lines, rank),
-        };
-        *self.reduced[set_of(lines)].insert(table)
-    }
-
-    fn reduce<const D: usize>(&mut self, lines: &[usize], rank: usize) -> Table {
-        let mut sources = [Table::default(); 4];
-        if rank > 0 {
-            for k in 0..=D {
-                let others: [usize; D] = std::array::from_fn(|i| lines[i + usize::from(i >= k)]);
-                sources[k] = self.table(&others, rank - 1);
-            }
-            sources[0] = symmetric_table::<T, D>(sources[0], rank - 1, self.tables);
-        }
-        fast!(T, {
-            let lp = SomeLines { lines, ..self.whole };
-            let known = &mut self.scalars[set_of(lines).trailing_ones() as usize];
-            let scalar = match known {
-                Some(scalar) => scalar,
-                None => known.insert(lp.corners.scalar(lines, None, self.fork)),
-            };
-            pv_table::<T, D>(lp, (scalar, &sources), rank, self.fork, self.tables)
-        })
-    }
 }
 
 impl<T: Number> Basis<T> for ByReduction<'_, T> {
@@ -147,11 +96,11 @@ impl<T: Number> Basis<T> for ByReduction<'_, T> {
     }
 
     fn fork(&self) -> &Fork {
-        self.fork
+        self.reduced.fork
     }
 
     fn structure(&mut self, lines: &[usize], inverse: &mut Vec<Row<T>>) -> Result<Structure<T>, Stop> {
-        let structure = exact_structure(self.whole, lines, self.fork, inverse).ok_or(Stop)?;
+        let structure = exact_structure(self.whole, lines, self.reduced.fork, inverse).ok_or(Stop)?;
         let is_declined = match &structure {
             _ if !self.needs_relation => false,
             Structure::Dependent { .. } | Structure::Flat { .. } => false,
@@ -160,7 +109,7 @@ impl<T: Number> Basis<T> for ByReduction<'_, T> {
             Structure::Singular { c } if lines.len() > 2 => lines
                 .iter()
                 .zip(c)
-                .any(|(&k, c)| self.fork.takes(!c.value.is_zero() & !self.mass(k).is_zero())),
+                .any(|(&k, c)| self.reduced.fork.takes(!c.value.is_zero() & !self.mass(k).is_zero())),
             _ => false,
         };
         if is_declined { Err(Stop) } else { Ok(structure) }
@@ -171,39 +120,15 @@ impl<T: Number> Basis<T> for ByReduction<'_, T> {
             if rank > MAX_RANK_IN_LANES {
                 return Err(Stop);
             }
-            let table = self.table(lines, rank);
-            let lp = SomeLines { lines, ..self.whole };
-            self.ordinary[set_of(lines)].set(lp, table, table.extent().full(), self.fork);
+            let table = self.reduced.of(lines, rank);
+            let lp = SubLoop { lines, ..self.whole };
+            self.ordinary[set_of(lines)].set(lp, table, table.extent().full(), self.reduced.fork);
         }
-        Ok(self.ordinary[set_of(lines)].coefficient(self.tables, lines.len() - 1, place))
+        Ok(self.ordinary[set_of(lines)].coefficient(self.reduced.tables, lines.len() - 1, place))
     }
 
     fn account(&mut self, _: f64, _: usize) -> Result<(), Stop> {
         self.steps += 1;
         if self.steps > MAX_STEPS { Err(Stop) } else { Ok(()) }
-    }
-}
-
-/// The loop of some propagators.
-#[derive(Clone, Copy)]
-struct SomeLines<'a, T: Number> {
-    corners: &'a Corners<T>,
-    lines: &'a [usize],
-}
-
-impl<T: Number> Scales<T> for SomeLines<'_, T> {
-    #[inline(always)]
-    fn points(&self) -> usize {
-        self.lines.len()
-    }
-
-    #[inline(always)]
-    fn mass2(&self, i: usize) -> Cx<T> {
-        self.corners.mass(self.lines[i]).value
-    }
-
-    #[inline(always)]
-    fn invariant(&self, i: usize, j: usize) -> T {
-        self.corners.edge(self.lines[i], self.lines[j]).p
     }
 }

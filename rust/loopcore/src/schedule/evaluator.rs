@@ -8,7 +8,7 @@ use super::machine::{Machines, Stage};
 use super::passes::{Passes, Remarks};
 use super::queue::{Job, Queue};
 use super::records::Records;
-use super::results::Scribe;
+use super::results::RecordWriter;
 use super::store::{Flags, States, Store};
 use super::tasks::{Levels, MAX_TABLE_POINTS, Schedule, Task, TaskId, Wave};
 use crate::kinematics::{Momentum, Unit};
@@ -79,7 +79,7 @@ pub(crate) struct Evaluator {
     store: Store,
     machines: Machines,
     queue: Queue,
-    scribe: Scribe,
+    writer: RecordWriter,
     scale: Scale<f64>,
     /// What is to be evaluated once more: up to four points in double-double, beyond from better boxes.
     again: Levels<Job>,
@@ -105,7 +105,7 @@ impl Evaluator {
             },
             queue: Queue::new(machines.widest().width()),
             machines,
-            scribe: Scribe::new(),
+            writer: RecordWriter::new(),
             scale: Scale::new(),
             again: Levels::default(),
             misses: Vec::new(),
@@ -273,7 +273,7 @@ impl Evaluator {
         let mut waiting = None;
         jobs.for_each(|next| {
             if let Some(job) = waiting.replace(next) {
-                Scribe::expect(&self.store, schedule, next, out);
+                RecordWriter::expect(&self.store, schedule, next, out);
                 self.write_one(schedule, job, goal, out);
             }
         });
@@ -285,7 +285,7 @@ impl Evaluator {
     #[inline(always)]
     fn write_one(&mut self, schedule: &Schedule, job: Job, goal: Goal, out: &mut [Target]) {
         let out = &mut out[schedule.roots[job.task() as usize].index];
-        let error = self.machines.widest().write(&mut self.scribe, (&self.store, schedule), job, goal, out);
+        let error = self.machines.widest().write(&mut self.writer, (&self.store, schedule), job, goal, out);
         if error > goal.error || error.is_nan() {
             self.misses.push((job, error));
         }

@@ -12,10 +12,10 @@ use super::tasks::{MAX_TABLE_POINTS, Schedule};
 use crate::error::{Ball, Entry, Samples};
 use crate::kinematics::{CayleyInverse, Edge, Gram, Products, ROUNDED_INPUT, Scales};
 use crate::number::{Cx, Fork, MAX_LANES, Mask, Number, Register, fast};
-use crate::reduction::bubble::{self, Bubble};
 use crate::reduction::{hexagon, pentagon, pv, uv};
 use crate::scalar::{self};
 use crate::table::{Extent, Table, TableLayout, Tables, relabel};
+use crate::two_point::bubble::{self, Bubble};
 
 /// So many of the records that a vector will be stored in are fetched with each entry that it reads.
 const RECORDS_PER_STEP: usize = 6;
@@ -142,7 +142,7 @@ impl<'a> JobVector<'a> {
             }
             let scalar = self.store.records.scalar::<P, L>(&places);
             let table = allocate(tables, layout.len(extent), extent, has_ir, uv::is_present(D, extent));
-            let gram = Gram::<_, D>::new(self.store.columns.view::<P, L>());
+            let gram = Gram::<_, D>::for_rank(self.store.columns.view::<P, L>(), extent.full());
             pv::fill(&gram, &scalar, &mut tables.step(layout, table, &sources[..N]));
             self.publish::<P, L>(tables, table, N, 0);
         });
@@ -161,13 +161,13 @@ impl<'a> JobVector<'a> {
         let inverse = self.inverse::<L, 4>(tables, table, further);
         pentagon::reduce(&inverse, tables.step(layout, table, &sources[..5]));
         fast!(L, {
-            // Momenta miss the invariants once for each index. That matters where coefficients cancel in a tensor.
+            // This matters where coefficients cancel in a tensor.
             let mismatch = L::each(|lane| self.store.events.list[self.lanes[lane].event()].mismatch);
             let mut step = tables.step(layout, table, &[]);
             for (i, (entry, index)) in
                 step.part(0).iter_mut().zip(&layout.indices[..layout.len(extent)]).enumerate()
             {
-                *entry = entry.blurred(mismatch * index.degree() as f64 * entry.value.size(), 3 * i);
+                *entry = entry.with_mismatch(mismatch, index.degree(), i);
             }
         });
         self.publish::<Double, L>(tables, table, 5, 0);

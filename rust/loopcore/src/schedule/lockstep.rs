@@ -11,12 +11,12 @@ use super::degenerate::{self, RecurrenceScratch};
 use super::lookahead::{Lookahead, fetch};
 use super::passes::{Failures, Pass};
 use super::queue::{Job, Queue, Run};
-use super::row_vector::{RowVector, lane_rows, scales};
+use super::row_vector::{LaneRows, RowVector, lane_rows, scales};
 use super::small_loop::{self, LoopScratch};
 use super::staged::Staged;
 use crate::api::{Layout, RowBlock};
 use crate::number::{Fork, MAX_LANES, Mask, Register, ThreeWords, TwoWords, fast};
-use crate::output::{Frame, Output, Target, Writer};
+use crate::output::{Frame, Target};
 use crate::scalar::ENDS;
 
 /// The coefficients of some points, by their rows.
@@ -33,9 +33,6 @@ pub(crate) struct Loops<'a> {
     /// Empty if all are 1.
     pub powers: &'a [usize],
 }
-
-/// So many entries fill a cache line.
-const SHORT_ROW: usize = 4;
 
 /// [`Lockstep::sort`].
 pub(super) type Sorter = fn((&Loops, &[Job]), (Option<f64>, &mut Failures), &mut Queue, Run);
@@ -69,30 +66,13 @@ impl Loops<'_> {
     }
 }
 
-/// The first [`Pass`] for one scalar triangle or box, which needs no workspace. If that reaches the goal,
-/// it says whether the point is a suspect. Otherwise it may have written anything.
-#[inline(always)]
-pub(crate) fn lone_scalar(loops: &Loops, goal: Goal, out: &mut Output) -> Option<bool> {
-    fast!(f64, {
-        let (n, lanes, mut input) = (loops.layout.propagators(), [0; MAX_LANES], None);
-        let (unit, span, is_suspect) = match n {
-            3 => input.insert(RowVector::<f64>::new::<3, 3>(loops, &lanes)).reduce::<3, 3>(loops.closeness),
-            _ => input.insert(RowVector::new::<4, 6>(loops, &lanes)).reduce::<4, 6>(loops.closeness),
-        };
-        let (frame, RowVector { masses, invariants }) =
-            (Frame { mu2: scales::<f64>(loops, &lanes), unit }, input.as_ref()?);
-        let numbers = (&masses[..n], &invariants[..loops.layout.invariants()]);
-        let error = small_loop::scalar(numbers, &frame, &Fork::default(), &mut Writer::new(), out);
-        (span.is_native() && frame.mu2.is_finite() && error < goal.error).then_some(is_suspect)
-    })
-}
-
 /// The workspace for one width of vector.
 pub(super) struct Lockstep<L: Register> {
     double: LoopScratch<L>,
     wide: LoopScratch<TwoWords<L>>,
     wider: LoopScratch<ThreeWords<L>>,
-    recurrences: (RecurrenceScratch<L>, RecurrenceScratch<TwoWords<L>>),
+    recurrence: RecurrenceScratch<L>,
+    wide_recurrence: RecurrenceScratch<TwoWords<L>>,
     staged: Staged<L>,
     lookahead: Lookahead,
 }
@@ -103,7 +83,8 @@ impl<L: Register> Lockstep<L> {
             double: LoopScratch::new(),
             wide: LoopScratch::new(),
             wider: LoopScratch::new(),
-            recurrences: (RecurrenceScratch::new(), RecurrenceScratch::new()),
+            recurrence: RecurrenceScratch::new(),
+            wide_recurrence: RecurrenceScratch::new(),
             staged: Staged::new(),
             lookahead: Lookahead::new(),
         }
@@ -116,8 +97,16 @@ impl<L: Register> Lockstep<L> {
         queue: &mut Queue,
         run: Run,
     ) {
+        // Most batches are one integral at many events. If so many vectors have shown one kind only, the next
+        // ones are taken as they come, and only their strays are sorted.
+        const SAMPLE: usize = 8;
         let rank = loops.layout.rank();
-        for rows in rows.chunks(L::COUNT) {
+        for (done, rows) in rows.chunks(L::COUNT).enumerate() {
+            let is_tried = queue.kinds() == 1 && done >= SAMPLE && most_growth.is_none();
+            let waiting = if is_tried { run(rows) } else { u32::MAX } & ((1 << rows.len()) - 1);
+            if waiting == 0 {
+                continue;
+            }
             let mut kinds = [0.0; MAX_LANES];
             let [is_hopeless, is_degenerate] = fast!(L, {
                 let lanes = lane_rows::<L>(rows);
@@ -131,6 +120,7 @@ impl<L: Register> Lockstep<L> {
             });
             for (lane, (&row, kind)) in rows.iter().zip(&kinds).enumerate() {
                 match is_hopeless >> lane & 1 {
+                    _ if waiting >> lane & 1 == 0 => {}
                     0 => queue.push(kind.to_bits() as u32, row, run),
                     _ if is_degenerate >> lane & 1 == 1 => skipped.degenerate.push(row),
                     _ => skipped.inaccurate.push(row),
@@ -148,35 +138,13 @@ impl<L: Register> Lockstep<L> {
         out: &mut Target,
         (Failures { inaccurate, degenerate }, suspects): (&mut Failures, &mut Vec<Job>),
     ) -> u32 {
-        let Self { double, wide, wider, recurrences, staged, lookahead } = self;
+        let Self { double, wide, wider, recurrence, wide_recurrence, staged, lookahead } = self;
         let (fork, layout) = (Fork::default(), loops.layout);
         fast!(L, {
-            let (lanes, entries) = (lane_rows::<L>(jobs), layout.entries());
-            let latest_poles = staged.poles();
+            let (lanes, latest_poles) = (lane_rows::<L>(jobs), staged.poles());
             staged.clear(layout, !pass.is_recurrence());
-            if L::COUNT > 1 && entries > SHORT_ROW {
-                let (uv, [has_ir1, has_ir2]) =
-                    (staged.uv_entries(layout, out), loops.infrared_poles(lanes[0]));
-                let mut parts = out.likely_parts([latest_poles[0], has_ir1, has_ir2]);
-                if uv.len() < entries && !parts[1].is_empty() {
-                    let part = std::mem::take(&mut parts[1]);
-                    lanes[..L::COUNT].iter().for_each(|row| fetch(&part[row * entries..][uv.clone()]));
-                }
-                lookahead.start(&parts[0][..entries]);
-                for part in parts.into_iter().filter(|part| !part.is_empty()) {
-                    lanes[..L::COUNT].iter().for_each(|row| lookahead.add(&part[row * entries]));
-                }
-                lookahead.step();
-            }
-            if L::COUNT > 1 && pass == Pass::Double {
-                let first = lookahead.next_rows(lanes[L::COUNT - 1], L::COUNT);
-                let rows = |width: usize| first * width..(first + L::COUNT) * width;
-                if entries <= SHORT_ROW {
-                    for part in out.likely_parts(latest_poles) {
-                        fetch(part.get(rows(entries)).unwrap_or_default());
-                    }
-                }
-                fetch(out.buffers.error.get(rows(layout.rank() + 1)).unwrap_or_default());
+            if L::COUNT > 1 {
+                expect::<L>((loops, &lanes), pass, (staged, latest_poles), lookahead, out);
             }
             let mut input;
             let (unit, span, is_suspect) = match layout.propagators() {
@@ -197,27 +165,16 @@ impl<L: Register> Lockstep<L> {
             let is_in_range =
                 if pass == Pass::TripleDouble { span.suits_three_words() } else { span.is_native() };
             let is_in_range = (is_in_range & frame.mu2.is_bounded()).bits();
-            let numbers = (&input.masses[..layout.propagators()], &input.invariants[..layout.invariants()]);
             let points = (&input, layout.propagators());
-            let (rank, how) = (layout.rank(), (&fork, &*lookahead));
+            let (rank, raised, how) = (layout.rank(), (loops.powers, layout.rank()), (&fork, &*lookahead));
             let error = match pass {
                 Pass::Double => small_loop::evaluate(points, rank, &frame, how, double, staged),
                 Pass::DoubleDouble => small_loop::evaluate(points, rank, &frame, how, wide, staged),
                 Pass::TripleDouble => small_loop::evaluate(points, rank, &frame, how, wider, staged),
-                Pass::Recurrence => degenerate::evaluate(
-                    numbers,
-                    (loops.powers, rank),
-                    (&frame, &fork),
-                    &mut recurrences.0,
-                    staged,
-                ),
-                Pass::RecurrenceInDoubleDouble => degenerate::evaluate(
-                    numbers,
-                    (loops.powers, rank),
-                    (&frame, &fork),
-                    &mut recurrences.1,
-                    staged,
-                ),
+                Pass::Recurrence => degenerate::evaluate(points, raised, &frame, how, recurrence, staged),
+                Pass::RecurrenceInDoubleDouble => {
+                    degenerate::evaluate(points, raised, &frame, how, wide_recurrence, staged)
+                }
             };
             let is_settled = !fork.strays() & ((1 << jobs.len()) - 1);
             let is_good = error.is_below(goal.error).bits() & is_in_range & is_settled;
@@ -238,5 +195,42 @@ impl<L: Register> Lockstep<L> {
             }
             fork.strays()
         })
+    }
+}
+
+/// Starts to fetch the memory that some rows will be written to, which probably have the latest poles.
+#[inline(always)]
+fn expect<L: Register>(
+    (loops, lanes): (&Loops, &LaneRows),
+    pass: Pass,
+    (staged, latest_poles): (&Staged<L>, [bool; 3]),
+    lookahead: &Lookahead,
+    out: &Target,
+) {
+    /// So many entries fill a cache line.
+    const SHORT_ROW: usize = 4;
+    let (layout, entries) = (loops.layout, loops.layout.entries());
+    if entries > SHORT_ROW {
+        let (uv, [has_ir1, has_ir2]) = (staged.uv_entries(layout, out), loops.infrared_poles(lanes[0]));
+        let mut parts = out.likely_parts([latest_poles[0], has_ir1, has_ir2]);
+        if uv.len() < entries && !parts[1].is_empty() {
+            let part = std::mem::take(&mut parts[1]);
+            lanes[..L::COUNT].iter().for_each(|row| fetch(&part[row * entries..][uv.clone()]));
+        }
+        lookahead.start(&parts[0][..entries]);
+        for part in parts.into_iter().filter(|part| !part.is_empty()) {
+            lanes[..L::COUNT].iter().for_each(|row| lookahead.add(&part[row * entries]));
+        }
+        lookahead.step();
+    }
+    if pass == Pass::Double {
+        let first = lookahead.next_rows(lanes[L::COUNT - 1], L::COUNT);
+        let rows = |width: usize| first * width..(first + L::COUNT) * width;
+        if entries <= SHORT_ROW {
+            for part in out.likely_parts(latest_poles) {
+                fetch(part.get(rows(entries)).unwrap_or_default());
+            }
+        }
+        fetch(out.buffers.error.get(rows(layout.rank() + 1)).unwrap_or_default());
     }
 }

@@ -6,7 +6,7 @@ use super::lockstep::{Lockstep, Loops, Sorter};
 use super::passes::{Failures, Pass};
 use super::queue::Job;
 use super::records::{Double, DoubleDouble};
-use super::results::Scribe;
+use super::results::RecordWriter;
 use super::store::Store;
 use super::tasks::Schedule;
 use crate::number::{Kernel, MAX_LANES, Register, TwoWords, vectorised, vectorised_for};
@@ -27,10 +27,10 @@ pub(super) trait Machine: Send {
     fn width(&self) -> usize;
     /// Evaluates at most one vector of jobs, and returns a bit for each that has strayed.
     fn evaluate(&mut self, stage: Stage, store: &mut Store, schedule: &Schedule, jobs: &[Job]) -> u32;
-    /// [`Scribe::write`].
+    /// [`RecordWriter::write`].
     fn write(
         &self,
-        scribe: &mut Scribe,
+        writer: &mut RecordWriter,
         from: (&Store, &Schedule),
         job: Job,
         goal: Goal,
@@ -120,13 +120,13 @@ impl<L: Register> Machine for On<L> {
 
     fn write(
         &self,
-        scribe: &mut Scribe,
+        writer: &mut RecordWriter,
         from: (&Store, &Schedule),
         job: Job,
         goal: Goal,
         out: &mut Target,
     ) -> f64 {
-        scribe.write::<L>(from, job, goal, out)
+        writer.write::<L>(from, job, goal, out)
     }
 
     fn sorter(&self) -> Sorter {

@@ -358,14 +358,14 @@ fn raise<L: Register>(
     out: &mut [Record],
 ) -> f64 {
     raising.reduce::<RecordVector<L>>(sources, rank, RecordVector::turned, out);
-    // No two sets of one size, whose tensors are subtracted, get the same noise.
+    // No two sets of one size, whose tensors are subtracted, get the same samples.
     let salt = 5 * usize::from(PLACES[set]) + 31 * set.count_ones() as usize;
     let ([scalar, own, lower], mut below, mut worst) = (raising.errors, 0.0, 0.0);
     for r in 0..rank + 1 {
         let size = RecordVector::<L>::largest(&out[components(r)]);
         let error = if r == 0 { scalar * size } else { own * size + lower * below };
         for (i, entry) in out[components(r)].iter_mut().enumerate() {
-            let samples = RecordVector::load(Record::unit_noise(i + 7 * r + salt));
+            let samples = RecordVector::load(Record::one_rounding(i + 7 * r + salt));
             RecordVector::<L>::load(entry).plus(error, samples).store(entry);
         }
         (below, worst) = (size, (error * size.rough_inverse()).larger(worst));

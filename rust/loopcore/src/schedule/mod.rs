@@ -13,6 +13,7 @@ mod evaluator;
 mod events;
 mod kernels;
 mod lockstep;
+mod lone_scalar;
 mod lookahead;
 mod machine;
 mod many_points;
@@ -24,13 +25,15 @@ mod row_vector;
 mod small_loop;
 mod staged;
 mod store;
+mod sub_tables;
 mod tasks;
 mod tensors;
 
 pub(crate) use builder::{Builder, SlotIntegral};
 pub(crate) use evaluator::{Evaluator, Goal};
 pub(crate) use events::{Event, Numbers};
-pub(crate) use lockstep::{Loops, lone_scalar};
+pub(crate) use lockstep::Loops;
+pub(crate) use lone_scalar::lone_scalar;
 pub(crate) use passes::Remarks;
 pub(crate) use tasks::{Schedule, Wave};
 

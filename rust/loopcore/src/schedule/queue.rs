@@ -98,6 +98,12 @@ impl Queue {
         }
     }
 
+    /// How many it has seen since it was last flushed.
+    #[inline(always)]
+    pub fn kinds(&self) -> usize {
+        self.groups.len()
+    }
+
     /// Runs all jobs that are waiting.
     pub fn flush(&mut self, run: Run) {
         for group in &mut self.groups {

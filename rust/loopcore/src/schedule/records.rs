@@ -46,8 +46,8 @@ impl Record {
 
     /// An error of one rounding. Those with different `salt` are independent.
     #[inline(always)]
-    pub fn unit_noise(salt: usize) -> &'static Self {
-        static NOISE: [Record; PHASES.len()] = {
+    pub fn one_rounding(salt: usize) -> &'static Self {
+        static RECORDS: [Record; PHASES.len()] = {
             let (mut records, mut i) = ([Record::ZERO; _], 0);
             while i < records.len() {
                 let [a, b, c, d] = PHASES[i];
@@ -55,7 +55,7 @@ impl Record {
             }
             records
         };
-        &NOISE[salt % PHASES.len()]
+        &RECORDS[salt % PHASES.len()]
     }
 }
 

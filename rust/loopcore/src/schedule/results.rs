@@ -29,7 +29,7 @@ const BLOCKS: usize = (RANKS + 1).pow(2).div_ceil(4).next_multiple_of(MAX_LANES)
 pub(super) const HOPELESS: f64 = f64::NAN;
 
 /// The workspace for results.
-pub(super) struct Scribe {
+pub(super) struct RecordWriter {
     tensor: TensorScratch,
     double_poles: Vec<Record>,
     /// The largest numbers of each block of a vector.
@@ -44,7 +44,7 @@ struct RecordParts<'a> {
     ir2: &'a [Record],
 }
 
-impl Scribe {
+impl RecordWriter {
     pub fn new() -> Self {
         Self { tensor: TensorScratch::default(), double_poles: Vec::new(), largest: [Record::ZERO; _] }
     }

@@ -5,7 +5,7 @@ use super::queue::Job;
 use super::records::Record;
 use crate::api::RowBlock;
 use crate::kinematics::{Gram, Scales, Span, Unit, divisor_error, pair};
-use crate::number::{Cx, MAX_LANES, Mask, Number, Register};
+use crate::number::{Cx, Lanes, MAX_LANES, Mask, Number, Register};
 use crate::scalar::edge_between;
 
 /// The row of each lane.
@@ -84,6 +84,21 @@ fn rarely<R>(f: impl FnOnce() -> R) -> R {
 pub(super) struct RowVector<L> {
     pub masses: [Cx<L>; 4],
     pub invariants: [L; 6],
+}
+
+impl<L: Lanes> RowVector<L> {
+    /// The masses and invariants in a wider precision.
+    #[inline(always)]
+    pub fn widened<T: Number<Lanes = L>>(&self) -> ([Cx<T>; 4], [T; 6]) {
+        let (mut masses, mut invariants) = ([Cx::ZERO; 4], [T::ZERO; 6]);
+        for i in 0..4 {
+            masses[i] = Cx::new(T::widen(self.masses[i].re), T::widen(self.masses[i].im));
+        }
+        for k in 0..6 {
+            invariants[k] = T::widen(self.invariants[k]);
+        }
+        (masses, invariants)
+    }
 }
 
 impl<L: Register> RowVector<L> {
@@ -169,9 +184,7 @@ impl<L: Register> RowVector<L> {
             legs.add(p);
         }
         let span = span.joined(widths).joined(legs);
-        // Where this overflows, the span is not native.
-        let (unit, mut least_gap) = (span.unit(), L::of(f64::INFINITY));
-        let factor = unit.inverse * unit.inverse;
+        let (unit, factor, mut least_gap) = (span.unit(), span.inverse_square_unit(), L::of(f64::INFINITY));
         for k in 0..E {
             let (i, j) = pair(N, k);
             if N > 2 {

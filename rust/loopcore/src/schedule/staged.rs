@@ -9,7 +9,7 @@ use super::row_vector::{LaneRows, last_row};
 use crate::api::{Buffers, Layout, Origin};
 use crate::memory;
 use crate::number::{Cx, MAX_LANES, Register};
-use crate::output::{Part, PoleNote, Sink, Target, divergent_entries};
+use crate::output::{Part, PoleNote, Sink, Target, Zeros, divergent_entries};
 
 pub(super) struct Staged<L> {
     /// A pole has the same entries in all regular results of one layout, if it is there. The others stay zero.
@@ -54,7 +54,7 @@ impl<L: Register> Staged<L> {
     /// The entries of the ultraviolet pole that are written.
     #[inline(always)]
     pub fn uv_entries(&self, layout: &Layout, out: &Target) -> Range<usize> {
-        if self.layout.is_some() && !out.notes.is_empty() {
+        if self.layout.is_some() && matches!(out.zeros, Zeros::Deferred(_)) {
             self.divergent.clone()
         } else {
             0..layout.entries()
@@ -95,9 +95,9 @@ impl<L: Register> Staged<L> {
         let (rows, entries, ranks) = (Destinations { rows, last }, layout.entries(), layout.rank() + 1);
         let uv_entries = self.uv_entries(layout, out);
         out.claim(self.poles());
-        if !out.notes.is_empty() {
+        if let Zeros::Deferred(notes) = &mut out.zeros {
             let note = PoleNote::new(self.poles(), self.layout.is_some());
-            rows.each::<L>(|_, row| out.notes[row] = note);
+            rows.each::<L>(|_, row| notes[row] = note);
         }
         let is_stale = out.take_up_to((last_row(&rows.rows) + 1) * entries);
         if let Some(origin) = origin.filter(|_| !out.buffers.origin.is_empty()) {

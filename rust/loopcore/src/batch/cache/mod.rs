@@ -123,7 +123,7 @@ impl Cache {
         options.check(1, || Ok(()))?;
         Error::check_masses(None, call.masses2)?;
         let (sequence, evaluator, surprises) = (&mut self.sequence, &mut self.evaluator, &mut self.surprises);
-        let mut out = Target::new(out, true);
+        let mut out = Target::zeroed(out);
         let outcome = memory::recover(|| {
             if !sequence.note(&call) {
                 return false;

@@ -4,7 +4,8 @@
 //! `|Im θ| ≤ π`, and the line leaves it where it crosses `cosh θ < -1`. A line that starts exactly
 //! at the threshold stays on the first sheet.
 
-use super::bubble::{self, Bubble, Moments, add_pole_moments};
+use super::bubble::{self, Bubble};
+use super::moments::{Moments, add_pole_moments};
 use crate::error::Ball;
 use crate::kinematics::{Edge, Logged, Rounded};
 use crate::number::{Cx, Fork, Real};

@@ -1,6 +1,7 @@
 //! The derivatives of bubble coefficients with respect to `p²`.
 
-use super::bubble::{Bubble, Moments, add_pole_moments};
+use super::bubble::Bubble;
+use super::moments::{Moments, add_pole_moments};
 use crate::error::{Ball, Entry, Sum};
 use crate::kinematics::Loop;
 use crate::number::{Cx, Fork, Lanes, Real, fast};
