@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::Error;
+use crate::number::inlined;
 
 /// One argument of a batch: a row of items for every point.
 #[derive(Clone, Copy)]
@@ -63,10 +64,7 @@ impl<'a, T> RowBlock<'a, T> {
     #[inline(always)]
     pub fn windows<const K: usize>(self, last: usize) -> Option<impl Fn(usize) -> &'a [T; K]> {
         let (items, step) = (self.items.get(..last * self.step + K)?, self.step);
-        Some(
-            #[inline(always)]
-            move |k: usize| items[k * step..].first_chunk().expect("no row comes after the last"),
-        )
+        Some(inlined!(move |k: usize| items[k * step..].first_chunk().expect("no row comes after the last")))
     }
 }
 

@@ -12,7 +12,7 @@ use crate::kinematics::{
     nearest, pairs, project, reach, shell, square_of_moved,
 };
 use crate::lazy::Lazy;
-use crate::number::accelerated;
+use crate::number::{accelerated, inlined};
 use crate::schedule::{Builder, Schedule, SlotIntegral};
 
 /// A set of legs, one bit each.
@@ -220,32 +220,28 @@ impl Program {
         sums.clear();
         exact_sums.clear();
         derived.clear();
-        accelerated::<f64, _>(
-            #[inline(always)]
-            || {
-                for &set in &self.sums {
-                    let sum = ExactMomentum::sum(members(set));
-                    exact_sums.push(sum);
-                    sums.push(sum.rounded());
-                }
-                for invariant in &self.invariants {
-                    derived.push(match *invariant {
-                        Invariant::Fixed(bits) => (f64::from_bits(bits), 0.0),
-                        Invariant::Square(sum) => {
-                            let square = square_of_moved(&exact_sums[sum], scale);
-                            let reach = reach(length(&sums[sum]), ROUNDED * scale);
-                            let special = nearest(square.0, reach, leg_masses2.iter().copied().chain([0.0]));
-                            let set = self.sums[sum];
-                            let ends =
-                                [set.trailing_zeros(), set.ilog2()].map(|leg| leg_masses2[leg as usize]);
-                            let threshold =
-                                || at_threshold(square, ends, reach).filter(|_| set.count_ones() == 2);
-                            special.map(|special| (special, 0.0)).or_else(threshold).unwrap_or(square)
-                        }
-                    });
-                }
-            },
-        );
+        accelerated::<f64, _>(inlined!(|| {
+            for &set in &self.sums {
+                let sum = ExactMomentum::sum(members(set));
+                exact_sums.push(sum);
+                sums.push(sum.rounded());
+            }
+            for invariant in &self.invariants {
+                derived.push(match *invariant {
+                    Invariant::Fixed(bits) => (f64::from_bits(bits), 0.0),
+                    Invariant::Square(sum) => {
+                        let square = square_of_moved(&exact_sums[sum], scale);
+                        let reach = reach(length(&sums[sum]), ROUNDED * scale);
+                        let special = nearest(square.0, reach, leg_masses2.iter().copied().chain([0.0]));
+                        let set = self.sums[sum];
+                        let ends = [set.trailing_zeros(), set.ilog2()].map(|leg| leg_masses2[leg as usize]);
+                        let threshold =
+                            || at_threshold(square, ends, reach).filter(|_| set.count_ones() == 2);
+                        special.map(|special| (special, 0.0)).or_else(threshold).unwrap_or(square)
+                    }
+                });
+            }
+        }));
         if scale.is_nan() {
             derived.invariants.fill(f64::NAN);
         }

@@ -6,4 +6,4 @@ mod norm;
 
 pub(crate) use ball::{Ball, Laurent};
 pub(crate) use entry::{Divisor, Entry, PHASES, Samples, Sum, salts};
-pub(crate) use norm::BlockNorm;
+pub(crate) use norm::{ALL_ROUNDING, BlockNorm};

@@ -8,6 +8,9 @@ use crate::number::{Cx, Lanes, Mask, Number};
 /// Set so that the true error is below the reported one at about 999 points in 1000.
 const SAFETY: f64 = 2.4;
 
+/// A value with this relative error may be zero, since an estimate can be ten times too small.
+pub(crate) const ALL_ROUNDING: f64 = 0.1;
+
 /// Finds the largest value and the largest error in a block. Both keep a NaN.
 #[derive(Clone, Copy)]
 pub(crate) struct BlockNorm<L> {

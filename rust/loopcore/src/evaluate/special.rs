@@ -11,7 +11,7 @@ use super::engine::Engine;
 use super::output::Request;
 use super::solve::solve;
 use super::{Method, Precision, Report};
-use crate::error::{BlockNorm, Entry, Sum, salts};
+use crate::error::{ALL_ROUNDING, BlockNorm, Entry, Sum, salts};
 use crate::kinematics::{
     Agreement, Edge, Graph, Logged, Loop, MAX_POINTS, NodeId, Offsets, PerEdge, Row, Structure, mismatch,
     pairs, reconcile, structure,
@@ -150,11 +150,9 @@ fn attempt<T: Real>(
 fn vanishes<T: Real>(parts: [&[Entry<T>]; 4], plausible: f64) -> bool {
     // 256 bits have 77 digits, which leaves the recurrence 32 to lose.
     const NOTHING: f64 = 1e-45;
-    // A value below ten times its estimated error may be all rounding.
-    const NO_VALUE: f64 = 0.1;
     let mut block = BlockNorm::default();
     parts.into_iter().flatten().for_each(|entry| block.add(entry));
-    block.error::<T>() > NO_VALUE
+    block.error::<T>() > ALL_ROUNDING
         && parts.into_iter().flatten().all(|entry| entry.absolute_error() < NOTHING * plausible)
 }
 

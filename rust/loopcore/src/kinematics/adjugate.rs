@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 
 use super::relation::{Row, Structure, exact, have_equal_momenta};
 use super::{Rounded, Scales, divisor_error};
-use crate::number::{Cx, Fork, Lanes, Mask, MaskOf, Number, fast};
+use crate::number::{Cx, Fork, Lanes, Mask, MaskOf, Number, fast, inlined};
 
 /// A sum of products in the precision of determinants.
 type Minor<T> = Rounded<Cx<<T as Number>::Exact>>;
@@ -104,10 +104,10 @@ fn of_equal_momenta<T: Number>(lp: impl Scales<T>, lines: &[usize], fork: &Fork)
 #[inline(always)]
 fn cofactor<T: Number>(m: &Square<T>, n: usize, i: usize, j: usize) -> Minor<T> {
     let others = |k: usize| ArrayVec::<usize, 3>::from_iter((0..n).filter(|&l| l != k));
-    let two_by_two = {
-        #[inline(always)]
-        |[a, b]: [usize; 2], [c, d]: [usize; 2]| dot::<T>(&[m[a][c], m[a][d]], &[m[b][d], m[b][c].negated()])
-    };
+    let two_by_two = inlined!(|[a, b]: [usize; 2], [c, d]: [usize; 2]| dot::<T>(
+        &[m[a][c], m[a][d]],
+        &[m[b][d], m[b][c].negated()]
+    ));
     let minor = match (&others(i)[..], &others(j)[..]) {
         (&[a, b], &[c, d]) => two_by_two([a, b], [c, d]),
         (&[r, a, b], &[c, d, e]) => dot::<T>(

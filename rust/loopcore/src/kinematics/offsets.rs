@@ -8,7 +8,7 @@ use super::{
     Derived, ExactMomentum, MAX_POINTS, Momentum, Resolution, largest_component, pairs, project, shell,
     square_of_moved,
 };
-use crate::number::{Lanes, accelerated};
+use crate::number::{Lanes, accelerated, inlined};
 
 /// How well the offsets of a loop agree with its invariants. Both numbers are the least move of a
 /// component that would mend the worst invariant, over the largest component.
@@ -90,22 +90,19 @@ impl<'a> LoopMomenta<'a> {
     pub fn compare(&self, invariants: impl IntoIterator<Item = f64>) -> Agreement {
         let allowed = self.resolution.certain.max(ROUNDED) * self.scale;
         let (mut mismatch, mut contradiction) = (0.0, 0.0);
-        accelerated::<f64, _>(
-            #[inline(always)]
-            || {
-                for ((i, j), given) in pairs(self.offsets.len() + 1).zip(invariants) {
-                    let (a, b) = (self.offset(i), self.offset(j));
-                    let k = [a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3]];
-                    let square = (k[0] - k[3]).mul_add(k[0] + k[3], -k[1].mul_add(k[1], k[2] * k[2]));
-                    let gap = (square - self.as_evaluated(given)).abs();
-                    mismatch = step_for(length(&k), gap).larger(mismatch);
-                    let gap = gap.min((square - given).abs());
-                    if gap > reach(length(&k), allowed) {
-                        contradiction = step_for(length(&k), gap).max(contradiction);
-                    }
+        accelerated::<f64, _>(inlined!(|| {
+            for ((i, j), given) in pairs(self.offsets.len() + 1).zip(invariants) {
+                let (a, b) = (self.offset(i), self.offset(j));
+                let k = [a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3]];
+                let square = (k[0] - k[3]).mul_add(k[0] + k[3], -k[1].mul_add(k[1], k[2] * k[2]));
+                let gap = (square - self.as_evaluated(given)).abs();
+                mismatch = step_for(length(&k), gap).larger(mismatch);
+                let gap = gap.min((square - given).abs());
+                if gap > reach(length(&k), allowed) {
+                    contradiction = step_for(length(&k), gap).max(contradiction);
                 }
-            },
-        );
+            }
+        }));
         Agreement {
             mismatch: self.relative(mismatch),
             contradiction: self.relative(contradiction),
@@ -187,29 +184,24 @@ impl<'a> LoopMomenta<'a> {
     /// Moves the legs whose invariants are `special`, and derives the others again.
     fn move_on_shell(&self, special: u64, out: &mut Derived, offsets: &mut [Momentum]) {
         let n = offsets.len() + 1;
-        accelerated::<f64, _>(
-            #[inline(always)]
-            || {
-                let (mut legs, mut shells) = (ArrayVec::<_, MAX_POINTS>::new(), [None; MAX_POINTS]);
-                for k in 0..n {
-                    legs.push(self.between((k + 1) % n, k));
-                    if special >> k & 1 == 1 {
-                        shells[k] = Some(shell(&legs[k], out.invariants[k], self.small_masses2));
-                    }
+        accelerated::<f64, _>(inlined!(|| {
+            let (mut legs, mut shells) = (ArrayVec::<_, MAX_POINTS>::new(), [None; MAX_POINTS]);
+            for k in 0..n {
+                legs.push(self.between((k + 1) % n, k));
+                if special >> k & 1 == 1 {
+                    shells[k] = Some(shell(&legs[k], out.invariants[k], self.small_masses2));
                 }
-                project(&mut legs, &shells, self.scale);
-                let between = {
-                    #[inline(always)]
-                    |i: usize, j: usize| ExactMomentum::sum(legs[i.min(j)..i.max(j)].iter().copied())
-                };
-                for (k, (i, j)) in pairs(n).enumerate().filter(|(k, _)| special >> k & 1 == 0) {
-                    (out.invariants[k], out.low_words[k]) = square_of_moved(&between(i, j), self.scale);
-                }
-                for k in 1..n {
-                    offsets[k - 1] = between(0, k).rounded();
-                }
-            },
-        );
+            }
+            project(&mut legs, &shells, self.scale);
+            let between =
+                inlined!(|i: usize, j: usize| ExactMomentum::sum(legs[i.min(j)..i.max(j)].iter().copied()));
+            for (k, (i, j)) in pairs(n).enumerate().filter(|(k, _)| special >> k & 1 == 0) {
+                (out.invariants[k], out.low_words[k]) = square_of_moved(&between(i, j), self.scale);
+            }
+            for k in 1..n {
+                offsets[k - 1] = between(0, k).rounded();
+            }
+        }));
     }
 
     /// `p_i - p_j`.
@@ -232,44 +224,41 @@ impl<'a> LoopMomenta<'a> {
         // For each propagator: its legs that are on shell or nearly so, and the first that only nearly is.
         let mut on_shell = [(0, None); MAX_POINTS];
         out.clear();
-        accelerated::<f64, _>(
-            #[inline(always)]
-            || {
-                for (invariant, (i, j)) in pairs(masses2.len()).enumerate() {
-                    let k = self.between(i, j);
-                    let ((value, low_word), length) = (k.square(), length(&k.rounded()));
-                    let heavier = &masses2[if masses2[i].re.abs() > masses2[j].re.abs() { i } else { j }];
-                    let expected = if masses2[i] == masses2[j] { Some(0.0) } else { real(heavier) };
-                    let special = |step: f64| {
-                        let reach = reach(length, step * self.scale);
-                        nearest(value, reach, expected).or_else(|| nearest(value, reach, candidates.clone()))
-                    };
-                    let Some(near) = special(certain.max(suspect)) else {
-                        out.push((value, low_word));
-                        continue;
-                    };
-                    let snapped = special(certain);
-                    out.push(snapped.map_or((value, low_word), |snapped| (snapped, 0.0)));
-                    bits |= u64::from(snapped.is_some()) << invariant;
-                    let gap = snapped.map_or(0.0, |snapped| (value - self.as_evaluated(snapped)).abs());
-                    mismatch = step_for(length, gap).max(mismatch);
+        accelerated::<f64, _>(inlined!(|| {
+            for (invariant, (i, j)) in pairs(masses2.len()).enumerate() {
+                let k = self.between(i, j);
+                let ((value, low_word), length) = (k.square(), length(&k.rounded()));
+                let heavier = &masses2[if masses2[i].re.abs() > masses2[j].re.abs() { i } else { j }];
+                let expected = if masses2[i] == masses2[j] { Some(0.0) } else { real(heavier) };
+                let special = |step: f64| {
+                    let reach = reach(length, step * self.scale);
+                    nearest(value, reach, expected).or_else(|| nearest(value, reach, candidates.clone()))
+                };
+                let Some(near) = special(certain.max(suspect)) else {
+                    out.push((value, low_word));
+                    continue;
+                };
+                let snapped = special(certain);
+                out.push(snapped.map_or((value, low_word), |snapped| (snapped, 0.0)));
+                bits |= u64::from(snapped.is_some()) << invariant;
+                let gap = snapped.map_or(0.0, |snapped| (value - self.as_evaluated(snapped)).abs());
+                mismatch = step_for(length, gap).max(mismatch);
 
-                    let target = snapped.unwrap_or(near);
-                    let miss = snapped.is_none().then_some(Suspect { invariant, target });
-                    let is_collinear =
-                        [masses2[i], masses2[j], target.into()].into_iter().all(|m| self.is_light(m));
-                    if is_collinear {
-                        first_suspect = first_suspect.or(miss);
-                    }
-                    for (soft, other) in [(i, j), (j, i)] {
-                        if is_collinear || (masses2[other] == target.into() && self.is_light(masses2[soft])) {
-                            let (count, first) = &mut on_shell[soft];
-                            (*count, *first) = (*count + 1, first.or(miss));
-                        }
+                let target = snapped.unwrap_or(near);
+                let miss = snapped.is_none().then_some(Suspect { invariant, target });
+                let is_collinear =
+                    [masses2[i], masses2[j], target.into()].into_iter().all(|m| self.is_light(m));
+                if is_collinear {
+                    first_suspect = first_suspect.or(miss);
+                }
+                for (soft, other) in [(i, j), (j, i)] {
+                    if is_collinear || (masses2[other] == target.into() && self.is_light(masses2[soft])) {
+                        let (count, first) = &mut on_shell[soft];
+                        (*count, *first) = (*count + 1, first.or(miss));
                     }
                 }
-            },
-        );
+            }
+        }));
         let soft = on_shell[..masses2.len()].iter().find_map(|&(count, miss)| miss.filter(|_| count > 1));
         (self.relative(mismatch), bits, first_suspect.or(soft))
     }

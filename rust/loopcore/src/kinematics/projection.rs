@@ -11,7 +11,7 @@
 use arrayvec::ArrayVec;
 
 use super::{ExactMomentum, Momentum, length, reach};
-use crate::number::{Dd, Number, accelerated};
+use crate::number::{Dd, Number, accelerated, inlined};
 
 /// The most legs of an event.
 pub(crate) const MAX_LEGS: usize = 64;
@@ -43,10 +43,7 @@ pub(crate) fn project(legs: &mut [ExactMomentum], shells: &[Option<f64>], scale:
     const MOST_STEPS: usize = 8;
     let given = ArrayVec::<_, MAX_LEGS>::from_iter(legs.iter().copied());
     for _ in 0..if scale.is_normal() { MOST_STEPS } else { 0 } {
-        let (size, is_complete) = accelerated::<f64, _>(
-            #[inline(always)]
-            || step(legs, shells, scale),
-        );
+        let (size, is_complete) = accelerated::<f64, _>(inlined!(|| step(legs, shells, scale)));
         if size <= LAST_STEP {
             return is_complete;
         }

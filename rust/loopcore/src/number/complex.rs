@@ -7,7 +7,7 @@ use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
 use num_complex::Complex64;
 
-use super::{Choose, Lanes, Mask, MaskOf, Number, Real, inline_up_to};
+use super::{Choose, Lanes, Mask, MaskOf, Number, Real, inline_up_to, inlined};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(C)]
@@ -42,16 +42,7 @@ impl<T: Number> Cx<T> {
 
     #[inline(always)]
     pub fn from_fn(f: impl Fn(usize) -> Cx<T::One>) -> Self {
-        Self::new(
-            T::from_fn(
-                #[inline(always)]
-                |i| f(i).re,
-            ),
-            T::from_fn(
-                #[inline(always)]
-                |i| f(i).im,
-            ),
-        )
+        Self::new(T::from_fn(inlined!(|i| f(i).re)), T::from_fn(inlined!(|i| f(i).im)))
     }
 
     #[inline(always)]

@@ -94,7 +94,15 @@ macro_rules! inline_up_to {
         if const { <$number>::BITS <= $bits } { $body } else { $crate::number::fast!($number, $body) }
     };
 }
-pub(crate) use {fast, inline_up_to};
+
+/// A closure that is always inlined, as all code within a [`fast`] has to be.
+macro_rules! inlined {
+    ($($closure:tt)*) => {{
+        #[inline(always)]
+        $($closure)*
+    }};
+}
+pub(crate) use {fast, inline_up_to, inlined};
 
 /// A computation that can run on vectors of any width.
 pub(crate) trait Kernel {

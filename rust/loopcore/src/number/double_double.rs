@@ -8,7 +8,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use super::lanes::methods;
 use super::real::SeriesLength;
 use super::tables::{Constants, Tabulated, bernoulli_terms};
-use super::{Choose, Lanes, Mask, Number, Real, Wide};
+use super::{Choose, Lanes, Mask, Number, Real, Wide, inlined};
 
 /// A double-double number in each lane. Sums and products of two doubles are exact.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -138,8 +138,8 @@ impl<V: Lanes> Number for TwoWords<V> {
     methods! {
         splat(x: Dd) -> Self = Self { hi: V::of(x.hi), lo: V::of(x.lo) };
         from_fn(f: impl Fn(usize) -> Dd) -> Self = Self {
-            hi: V::each(#[inline(always)] |i| f(i).hi),
-            lo: V::each(#[inline(always)] |i| f(i).lo),
+            hi: V::each(inlined!(|i| f(i).hi)),
+            lo: V::each(inlined!(|i| f(i).lo)),
         };
         get(self, lane: usize) -> Dd = Dd { hi: self.hi.get(lane), lo: self.lo.get(lane) };
         widen(x: V) -> Self = Self { hi: x, lo: V::ZEROS };

@@ -7,7 +7,7 @@
 use std::f64::consts::SQRT_2;
 
 use super::tables::{Constants, FIRST_NODE, GRID, economised_arc};
-use super::{Cx, Kernel, Lanes, Mask, MaskOf, Number, Real, Register, fast, vectorised_for};
+use super::{Cx, Kernel, Lanes, Mask, MaskOf, Number, Real, Register, fast, inlined, vectorised_for};
 
 const TAN_PI_8: f64 = SQRT_2 - 1.0;
 /// The largest `(m - 1)/(m + 1)`, at `m = √2`, is `tan²(π/8)`.
@@ -48,10 +48,7 @@ fn arc<T: Number, const N: usize>(
 #[inline(always)]
 fn look_up<T: Number>(table: &[T::One], index: T::Lanes) -> T {
     let (places, last) = (index + (1u64 << 52) as f64, table.len() - 1);
-    T::from_fn(
-        #[inline(always)]
-        |i| table[(places.lane(i).to_bits() as u32 as usize).min(last)],
-    )
+    T::from_fn(inlined!(|i| table[(places.lane(i).to_bits() as u32 as usize).min(last)]))
 }
 
 /// `ln(2ᵉ √norm)`, as accurate near `norm = 1` as `excess = norm - 1` is.

@@ -26,7 +26,9 @@ mod wide;
 
 pub(crate) use complex::Cx;
 pub(crate) use dilog::{Dilog, DilogSum};
-pub(crate) use dispatch::{Kernel, accelerated, fast, inline_up_to, prefetch, vectorised, vectorised_for};
+pub(crate) use dispatch::{
+    Kernel, accelerated, fast, inline_up_to, inlined, prefetch, vectorised, vectorised_for,
+};
 pub(crate) use double_double::{Dd, TwoWords};
 pub(crate) use fork::Fork;
 pub(crate) use lanes::{Choose, Lanes, Mask};

@@ -9,7 +9,7 @@ use super::double_double::remainder;
 use super::lanes::methods;
 use super::real::SeriesLength;
 use super::tables::{Constants, Tabulated, bernoulli_terms};
-use super::{Choose, Lanes, Mask, Number, Real, TwoWords, Wide, fast};
+use super::{Choose, Lanes, Mask, Number, Real, TwoWords, Wide, fast, inlined};
 
 /// A triple-double number in each lane.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -138,9 +138,9 @@ impl<V: Lanes> Number for ThreeWords<V> {
     methods! {
         splat(x: Td) -> Self = Self { hi: V::of(x.hi), mid: V::of(x.mid), lo: V::of(x.lo) };
         from_fn(f: impl Fn(usize) -> Td) -> Self = Self {
-            hi: V::each(#[inline(always)] |i| f(i).hi),
-            mid: V::each(#[inline(always)] |i| f(i).mid),
-            lo: V::each(#[inline(always)] |i| f(i).lo),
+            hi: V::each(inlined!(|i| f(i).hi)),
+            mid: V::each(inlined!(|i| f(i).mid)),
+            lo: V::each(inlined!(|i| f(i).lo)),
         };
         get(self, lane: usize) -> Td = Td { hi: self.hi.get(lane), mid: self.mid.get(lane), lo: self.lo.get(lane) };
         widen(x: V) -> Self = Self { hi: x, ..Self::ZERO };

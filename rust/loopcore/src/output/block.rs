@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Part, Sink};
 use crate::error::{BlockNorm, Entry, Laurent, Sum};
 use crate::kinematics::Rounded;
-use crate::number::{Cx, Lanes, Mask, MaskOf, Number};
+use crate::number::{Cx, Lanes, Mask, MaskOf, Number, inlined};
 
 /// The finite part and the poles of each entry, for `μ = 1`. A pole is read only where [`Poles`] has it.
 pub(crate) trait Parts<T: Number> {
@@ -84,14 +84,11 @@ pub(crate) fn write_block<T: Number>(
     let factors = [first.power_of_two(), second.power_of_two()];
     let is_extreme = !second.is_zero().all();
     let last_factor = factors[usize::from(is_extreme)];
-    let mut put = {
-        #[inline(always)]
-        |part: Part, i: usize, value: Cx<T>| {
-            // Adding zero gives a zero one sign, whatever the other lanes have made the formulas do.
-            let Cx { re, im } = if is_extreme { value.to_f64().by(factors[0]) } else { value.to_f64() };
-            out.put(part, i, Cx::new(re.fma(last_factor, none), im.fma(last_factor, none)));
-        }
-    };
+    let mut put = inlined!(|part: Part, i: usize, value: Cx<T>| {
+        // Adding zero gives a zero one sign, whatever the other lanes have made the formulas do.
+        let Cx { re, im } = if is_extreme { value.to_f64().by(factors[0]) } else { value.to_f64() };
+        out.put(part, i, Cx::new(re.fma(last_factor, none), im.fma(last_factor, none)));
+    });
     let mut norm = BlockNorm::default();
     if has_uv || has_ir1.any() {
         for i in entries {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Parts, Poles, Scaling, Sink, write_block};
 use crate::error::{Entry, Laurent};
 use crate::kinematics::{Rounded, Scales, Unit};
-use crate::number::{Cx, Fork, Lanes, Mask, Number};
+use crate::number::{Cx, Fork, Lanes, Mask, Number, inlined};
 use crate::reduction::double_pole;
 use crate::table::{Extent, TableLayout};
 use crate::tensor;
@@ -72,23 +72,19 @@ impl Form {
         } else {
             TableLayout::of(self.points - 1).blocks(Extent::rank(self.rank))
         };
-        (0..if self.is_tensor { self.rank + 1 } else { blocks.len() }).map(
-            #[inline(always)]
-            move |k| {
-                let (rank, pairs, momenta, entries) = match blocks.get(k) {
-                    Some(block) => (block.rank, block.n, 2 * block.n, block.entries.clone()),
-                    None => (k, 0, k, tensor::components(k)),
-                };
-                OutputBlock {
-                    rank,
-                    entries,
-                    dimension: (momenta + 4) as i32
-                        - 2 * (self.points + usize::from(self.is_derivative)) as i32,
-                    has_ir: self.ir_pairs.is_some_and(|most| pairs <= most),
-                    has_uv: self.has_uv && momenta / 2 + 2 >= self.points,
-                }
-            },
-        )
+        (0..if self.is_tensor { self.rank + 1 } else { blocks.len() }).map(inlined!(move |k| {
+            let (rank, pairs, momenta, entries) = match blocks.get(k) {
+                Some(block) => (block.rank, block.n, 2 * block.n, block.entries.clone()),
+                None => (k, 0, k, tensor::components(k)),
+            };
+            OutputBlock {
+                rank,
+                entries,
+                dimension: (momenta + 4) as i32 - 2 * (self.points + usize::from(self.is_derivative)) as i32,
+                has_ir: self.ir_pairs.is_some_and(|most| pairs <= most),
+                has_uv: self.has_uv && momenta / 2 + 2 >= self.points,
+            }
+        }))
     }
 }
 

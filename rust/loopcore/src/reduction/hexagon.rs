@@ -9,7 +9,7 @@
 
 use crate::error::{Entry, Sum};
 use crate::kinematics::{CayleyInverse, Loop, Products, Rounded};
-use crate::number::{Cx, Number, Real, fast};
+use crate::number::{Cx, Number, Real, fast, inlined};
 use crate::table::Step;
 
 /// The five propagators besides the first whose Cayley determinant is the largest. A loop that is reversed
@@ -75,37 +75,34 @@ pub(crate) fn reduce<T: Number>(inverse: &CayleyInverse<T>, chosen: [usize; 5], 
 #[inline(always)]
 fn fill<T: Number, const IS_REAL: bool>(inverse: &CayleyInverse<T>, chosen: [usize; 5], mut step: Step<T>) {
     let (layout, rank, momenta) = (step.layout, step.table.extent().full(), chosen.map(|k| k - 1));
-    step.for_each_part(
-        #[inline(always)]
-        |step, part, is_finite| {
-            let (system, t, _) = step.system::<5>(part);
-            t[0] = scalar(inverse, &system.subs, &system.shifted[0], system.salt).stored(is_finite);
-            for r in 1..rank + 1 {
-                Entry::clear(&mut t[layout.without_metric(r)]);
-                Entry::clear(&mut t[layout.with_metric(r)]);
-                let below = layout.without_metric(r - 1);
-                for i in if r > 1 { layout.with_metric(r - 1).start } else { below.start }..below.end {
-                    let index = &system.indices[i];
-                    let mut s = [-system.shifted[i]; 5];
-                    for k in 0..5 {
-                        if index.a[momenta[k]] == 0 {
-                            s[k] = s[k] + system.subs[k][index.contracted[momenta[k]] as usize];
-                        }
-                    }
-                    for j in 0..5 {
-                        let share = T::reciprocal(r).times(f64::from(index.a[momenta[j]] + 1));
-                        let target = &mut t[index.up[momenta[j]] as usize];
-                        row::<T, 5, IS_REAL>(&inverse.entries[j + 1], &s).add_to(
-                            target,
-                            share,
-                            is_finite,
-                            system.salt_of_row(1, i, j),
-                        );
+    step.for_each_part(inlined!(|step, part, is_finite| {
+        let (system, t, _) = step.system::<5>(part);
+        t[0] = scalar(inverse, &system.subs, &system.shifted[0], system.salt).stored(is_finite);
+        for r in 1..rank + 1 {
+            Entry::clear(&mut t[layout.without_metric(r)]);
+            Entry::clear(&mut t[layout.with_metric(r)]);
+            let below = layout.without_metric(r - 1);
+            for i in if r > 1 { layout.with_metric(r - 1).start } else { below.start }..below.end {
+                let index = &system.indices[i];
+                let mut s = [-system.shifted[i]; 5];
+                for k in 0..5 {
+                    if index.a[momenta[k]] == 0 {
+                        s[k] = s[k] + system.subs[k][index.contracted[momenta[k]] as usize];
                     }
                 }
+                for j in 0..5 {
+                    let share = T::reciprocal(r).times(f64::from(index.a[momenta[j]] + 1));
+                    let target = &mut t[index.up[momenta[j]] as usize];
+                    row::<T, 5, IS_REAL>(&inverse.entries[j + 1], &s).add_to(
+                        target,
+                        share,
+                        is_finite,
+                        system.salt_of_row(1, i, j),
+                    );
+                }
             }
-        },
-    );
+        }
+    }));
 }
 
 /// The relative error that comes from invariants which no four-dimensional momenta have: `|Z|`

@@ -11,7 +11,7 @@
 use super::hexagon::{row, scalar};
 use crate::error::{Entry, Sum};
 use crate::kinematics::CayleyInverse;
-use crate::number::Number;
+use crate::number::{Number, inlined};
 use crate::table::{Extent, Step};
 
 /// The extent that the boxes need.
@@ -31,65 +31,59 @@ pub(crate) fn reduce<T: Number>(inverse: &CayleyInverse<T>, step: Step<T>) {
 #[inline(always)]
 fn fill<T: Number, const IS_REAL: bool>(inverse: &CayleyInverse<T>, mut step: Step<T>) {
     let (layout, rank, x) = (step.layout, step.table.extent().full(), &inverse.entries);
-    step.for_each_part(
-        #[inline(always)]
-        |step, part, is_finite| {
-            let (system, t, u) = step.system::<4>(part);
-            t[0] = scalar(inverse, &system.subs, &system.shifted[0], system.salt).stored(is_finite);
-            for r in 1..rank + 1 {
-                // u[5i + j] is U_j of entry i.
-                for i in layout.with_metric(r) {
+    step.for_each_part(inlined!(|step, part, is_finite| {
+        let (system, t, u) = step.system::<4>(part);
+        t[0] = scalar(inverse, &system.subs, &system.shifted[0], system.salt).stored(is_finite);
+        for r in 1..rank + 1 {
+            // u[5i + j] is U_j of entry i.
+            for i in layout.with_metric(r) {
+                let s = system.all_s(i);
+                for j in 0..5 {
+                    u[5 * i + j]
+                        .set(row::<T, 4, IS_REAL>(&x[j], &s).finish(system.salt_of_row(1, i, j)), is_finite);
+                }
+                let share = T::reciprocal(r).times(2.0 * system.indices[i].n as f64);
+                t[i].set(Sum::of(&u[5 * i]).scaled(share, i), is_finite);
+            }
+            for entry in &mut t[layout.without_metric(r)] {
+                entry.set(Entry::ZERO, is_finite);
+            }
+            let below = layout.without_metric(r - 1);
+            for i in if r > 1 { layout.with_metric(r - 1).start } else { below.start }..below.end {
+                let index = &system.indices[i];
+                let mut sums = [Sum::ZERO; 4];
+                if index.n == 0 {
                     let s = system.all_s(i);
-                    for j in 0..5 {
-                        u[5 * i + j].set(
-                            row::<T, 4, IS_REAL>(&x[j], &s).finish(system.salt_of_row(1, i, j)),
-                            is_finite,
-                        );
-                    }
-                    let share = T::reciprocal(r).times(2.0 * system.indices[i].n as f64);
-                    t[i].set(Sum::of(&u[5 * i]).scaled(share, i), is_finite);
-                }
-                for entry in &mut t[layout.without_metric(r)] {
-                    entry.set(Entry::ZERO, is_finite);
-                }
-                let below = layout.without_metric(r - 1);
-                for i in if r > 1 { layout.with_metric(r - 1).start } else { below.start }..below.end {
-                    let index = &system.indices[i];
-                    let mut sums = [Sum::ZERO; 4];
-                    if index.n == 0 {
-                        let s = system.all_s(i);
-                        for k in 0..4 {
-                            sums[k] = row::<T, 4, IS_REAL>(&x[k + 1], &s);
-                        }
-                    } else {
-                        for k in 0..4 {
-                            sums[k] = Sum::of(&u[5 * i + k + 1]);
-                        }
-                    }
-                    let mut common = -system.shifted_and_rational(i);
-                    for j in 0..4 {
-                        if index.a[j] > 0 {
-                            let (contracted, count) =
-                                (5 * index.contracted[j] as usize, 2.0 * index.a[j] as f64);
-                            common = common + u[contracted + j + 1].times(count);
-                            let corner = u[contracted].times(-count);
-                            for k in 0..4 {
-                                sums[k].add_maybe_real(&x[j + 1][k + 1], IS_REAL, &corner);
-                            }
-                        }
-                    }
                     for k in 0..4 {
-                        sums[k].add_maybe_real(&x[0][k + 1], IS_REAL, &common);
-                        let share = T::reciprocal(r).times(f64::from(index.a[k] + 1));
-                        sums[k].add_to(
-                            &mut t[index.up[k] as usize],
-                            share,
-                            is_finite,
-                            system.salt_of_row(2, i, k),
-                        );
+                        sums[k] = row::<T, 4, IS_REAL>(&x[k + 1], &s);
                     }
+                } else {
+                    for k in 0..4 {
+                        sums[k] = Sum::of(&u[5 * i + k + 1]);
+                    }
+                }
+                let mut common = -system.shifted_and_rational(i);
+                for j in 0..4 {
+                    if index.a[j] > 0 {
+                        let (contracted, count) = (5 * index.contracted[j] as usize, 2.0 * index.a[j] as f64);
+                        common = common + u[contracted + j + 1].times(count);
+                        let corner = u[contracted].times(-count);
+                        for k in 0..4 {
+                            sums[k].add_maybe_real(&x[j + 1][k + 1], IS_REAL, &corner);
+                        }
+                    }
+                }
+                for k in 0..4 {
+                    sums[k].add_maybe_real(&x[0][k + 1], IS_REAL, &common);
+                    let share = T::reciprocal(r).times(f64::from(index.a[k] + 1));
+                    sums[k].add_to(
+                        &mut t[index.up[k] as usize],
+                        share,
+                        is_finite,
+                        system.salt_of_row(2, i, k),
+                    );
                 }
             }
-        },
-    );
+        }
+    }));
 }

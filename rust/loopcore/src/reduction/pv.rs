@@ -5,7 +5,7 @@ use super::uv;
 use crate::error::{Entry, Laurent, Sum, salts};
 use crate::fault::planted;
 use crate::kinematics::{Gram, Products, Rounded, divisor_error};
-use crate::number::{Cx, Mask, Number, Real, fast};
+use crate::number::{Cx, Mask, Number, Real, fast, inlined};
 use crate::table::Step;
 
 /// The same rounded `Z⁻¹` serves every rank and entry, so its errors add up in step, where the samples add up at
@@ -36,24 +36,23 @@ impl<T: Number, const D: usize> Inverse<T, D> {
                     matrix[j][k].error = matrix[j][k].error * COHERENCE;
                 }
             }
-            let is_real = gram.products.f.iter().fold(
-                gram.products.mass.value.is_real(),
-                #[inline(always)]
-                |all, f| all & f.value.is_real(),
-            );
+            let mut is_real = gram.products.mass.value.is_real();
+            for f in &gram.products.f {
+                is_real = is_real & f.value.is_real();
+            }
             Self { matrix, border, is_real: is_real.all() }
         })
     }
 
     /// `T[n; a + e_j] = Σ_k Z⁻¹_jk (R_k[n; a] - f_k T[n; a])`.
     #[inline(always)]
-    fn raise(&self, j: usize, r: &[Entry<T>; D], t: &Entry<T>, salt: usize) -> Entry<T> {
+    fn raise(&self, j: usize, r: &[Entry<T>; D], t: &Entry<T>) -> Sum<T> {
         let mut sum = Sum::ZERO;
         for k in 0..D {
             sum.add_real(&self.matrix[j][k], &r[k]);
         }
         sum.add_maybe_real(&self.border[j], self.is_real, t);
-        sum.finish(salt)
+        sum
     }
 }
 
@@ -84,31 +83,28 @@ pub(crate) fn reduce<T: Number, const D: usize>(
     step: &mut Step<T>,
 ) {
     let (layout, extent) = (step.layout, step.table.extent());
-    step.for_each_part(
-        #[inline(always)]
-        |step, part, is_finite| {
-            let (system, t, _) = step.system::<D>(part);
-            t[0] = Entry::from_scalar(scalar, part, system.salt);
-            for rank in 1..extent.top() + 1 {
-                for i in layout.with_metric(rank) {
-                    let entry = metric((products, inverse.is_real), &system, i, t);
-                    t[i].set(entry, is_finite);
-                }
-                if rank > extent.full() {
-                    break;
-                }
-                for i in layout.without_metric(rank - 1) {
-                    let (index, r, below) = (&system.indices[i], system.all_r(i, t), t[i]);
-                    for j in 0..D {
-                        if j <= index.first as usize {
-                            let target = index.up[j] as usize;
-                            t[target].set(inverse.raise(j, &r, &below, system.salt + target), is_finite);
-                        }
+    step.for_each_part(inlined!(|step, part, is_finite| {
+        let (system, t, _) = step.system::<D>(part);
+        t[0] = Entry::from_scalar(scalar, part, system.salt);
+        for rank in 1..extent.top() + 1 {
+            for i in layout.with_metric(rank) {
+                let entry = metric((products, inverse.is_real), &system, i, t);
+                t[i].set(entry, is_finite);
+            }
+            if rank > extent.full() {
+                break;
+            }
+            for i in layout.without_metric(rank - 1) {
+                let (index, r, below) = (&system.indices[i], system.all_r(i, t), t[i]);
+                for j in 0..D {
+                    if j <= index.first as usize {
+                        let target = index.up[j] as usize;
+                        t[target].set(system.entry(target, inverse.raise(j, &r, &below)), is_finite);
                     }
                 }
             }
-        },
-    );
+        }
+    }));
 }
 
 /// `2 (4 - 2ε + r - D) T[n + 1; a] = T⁽⁰⁾[n; a] + 2m₀² T[n; a] + Σ f_k T[n; a + e_k]`.
@@ -126,7 +122,7 @@ fn metric<T: Number, const D: usize>(
     for k in 0..D {
         sum.add_maybe_real(&products.f[k], is_real, &t[index.up[k] as usize]);
     }
-    sum.scaled(T::reciprocal(2 * (planted!(Recursion, 5, 4) + index.rank as usize - D)), system.salt + target)
+    system.fraction(target, sum, 2 * (planted!(Recursion, 5, 4) + index.rank as usize - D))
 }
 
 /// Measures the accuracy of a finished table: reaches every coefficient by each other route, which
@@ -150,7 +146,7 @@ pub(crate) fn audit<T: Real, const D: usize>(
                 }
                 for j in (0..D).filter(|&j| index.a[j] > 0) {
                     let below = index.down[j] as usize;
-                    let other = inverse.raise(j, &system.all_r(below, t), &t[below], 0);
+                    let other = inverse.raise(j, &system.all_r(below, t), &t[below]).plain();
                     worst = (other - t[i]).value().size().max(worst);
                 }
                 if index.n > 0 {

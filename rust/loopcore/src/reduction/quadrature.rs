@@ -9,7 +9,7 @@ use std::f64::consts::PI;
 use crate::kinematics::{Edge, Loop};
 use crate::lazy::Lazy;
 use crate::memory;
-use crate::number::{Cx, Fork, Kernel, MAX_LANES, Real, Register, fast, vectorised};
+use crate::number::{Cx, Fork, Kernel, MAX_LANES, Real, Register, fast, inlined, vectorised};
 use crate::table::{Extent, TableLayout, Tables};
 use crate::two_point::bubble::{self, Bubble, MAX_RANK_IN_LANES};
 
@@ -221,10 +221,7 @@ impl<L: Register> Bubbles for Tables<L> {
         fast!(L, {
             let (s, t, fork) = (L::load(nodes[0]), L::load(nodes[1]), Fork::default());
             let length = L::ONES - s - t;
-            let term = {
-                #[inline(always)]
-                |i: usize, j: usize, x: L| Cx::<L>::splat(y[i][j]).scale(x)
-            };
+            let term = inlined!(|i: usize, j: usize, x: L| Cx::<L>::splat(y[i][j]).scale(x));
             // F at the two ends of the line.
             let mut ends = [term(2, 2, s * s) + term(2, 3, s * t * 2.0) + term(3, 3, t * t); 2];
             for i in 0..2 {

@@ -6,7 +6,7 @@
 
 use crate::error::{BlockNorm, Entry, Laurent, Sum, salts};
 use crate::kinematics::Products;
-use crate::number::{Real, fast};
+use crate::number::{Real, fast, inlined};
 use crate::table::Step;
 
 /// Errors are estimates, and hardly ever too small by this factor.
@@ -21,20 +21,14 @@ pub(crate) fn refutes<T: Real, const D: usize>(
     fast!(T, {
         let (layout, extent) = (step.layout, step.table.extent());
         let (system, t, _) = step.system::<D>(0);
-        let error_of = {
-            #[inline(always)]
-            |n: usize, degree: usize| {
-                let mut norm = BlockNorm::default();
-                t[layout.block(n, degree)].iter().for_each(|entry| norm.add(entry));
-                norm.absolute_error::<T>()
-            }
-        };
-        let is_large = {
-            #[inline(always)]
-            |residual: Entry<T>, error: f64| {
-                residual.value.size() > SAFETY * (residual.absolute_error() + error)
-            }
-        };
+        let error_of = inlined!(|n: usize, degree: usize| {
+            let mut norm = BlockNorm::default();
+            t[layout.block(n, degree)].iter().for_each(|entry| norm.add(entry));
+            norm.absolute_error::<T>()
+        });
+        let is_large = inlined!(|residual: Entry<T>, error: f64| {
+            residual.value.size() > SAFETY * (residual.absolute_error() + error)
+        });
         let [_, of_scalar] = salts(system.salt);
         let mut is_refuted = is_large(t[0] - Entry::from_scalar(scalar, 0, of_scalar), error_of(0, 0));
         for block in layout.blocks(extent).iter().filter(|block| block.rank < extent.full()) {

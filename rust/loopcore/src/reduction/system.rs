@@ -49,7 +49,13 @@ impl<T: Number> Step<'_, T> {
 }
 
 impl<T: Number, const D: usize> System<'_, T, D> {
-    /// The coefficient at place `i`, given its product with a determinant.
+    /// The coefficient at place `i`, with the rounding of its sum.
+    #[inline(always)]
+    pub fn entry(&self, i: usize, sum: Sum<T>) -> Entry<T> {
+        sum.finish(self.salt + i)
+    }
+
+    /// The same, given its product with a determinant.
     #[inline(always)]
     pub fn quotient(&self, i: usize, sum: Sum<T>, divisor: &Divisor<T>) -> Entry<T>
     where

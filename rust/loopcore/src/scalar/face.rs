@@ -7,7 +7,7 @@ use super::Polygon;
 use super::half_line::{LogSum, Terms};
 use crate::error::Ball;
 use crate::kinematics::{Logged, divisor_error};
-use crate::number::{Choose, Cx, Lanes, Mask, Number, fast};
+use crate::number::{Choose, Cx, Lanes, Mask, Number, fast, inlined};
 
 /// The three cyclic orders of a triangle.
 pub(super) const ROTATIONS: [[usize; 3]; 3] = [[0, 1, 2], [1, 2, 0], [2, 0, 1]];
@@ -46,10 +46,7 @@ impl<M: Mask> Rotation<M> {
 /// The determinant of three rows and columns of `Y`.
 pub(super) fn determinant<T: Number>(lp: &Polygon<T>, [a, b, c]: [usize; 3], columns: [usize; 3]) -> Ball<T> {
     fast!(T, {
-        let y = {
-            #[inline(always)]
-            |i: usize, k: usize| Ball::rounded(lp.y(i, columns[k]))
-        };
+        let y = inlined!(|i: usize, k: usize| Ball::rounded(lp.y(i, columns[k])));
         let mut det = Ball::ZERO;
         for [p, q, r] in ROTATIONS {
             det = det + y(a, p) * (y(b, q) * y(c, r) - y(b, r) * y(c, q));
@@ -146,10 +143,7 @@ pub(super) fn general<T: Number>(lp: &Polygon<T>, v: [usize; 3], l: [&Logged<T>;
     fast!(T, {
         // The corners o, i and j start with the largest coefficient of L.
         let rotation = Rotation::to_largest([l[0].value.size(), l[1].value.size(), l[2].value.size()]);
-        let y = {
-            #[inline(always)]
-            |a: usize, b: usize| Ball::rounded(lp.y(v[a], v[b]))
-        };
+        let y = inlined!(|a: usize, b: usize| Ball::rounded(lp.y(v[a], v[b])));
         let [yoo, yii, yjj] = rotation.apply([y(0, 0), y(1, 1), y(2, 2)]);
         let [yij, yoj, yoi] = rotation.apply([y(1, 2), y(2, 0), y(0, 1)]);
         let [lo, li, lj] = rotation.apply([Ball::from(l[0]), Ball::from(l[1]), Ball::from(l[2])]);

@@ -13,8 +13,9 @@ use super::store::{Flags, States, Store};
 use super::tasks::{Levels, MAX_TABLE_POINTS, Schedule, Task, TaskId, Wave};
 use crate::kinematics::{Momentum, Unit};
 use crate::memory;
-use crate::number::MAX_LANES;
+use crate::number::{MAX_LANES, inlined};
 use crate::output::{MARGIN, Scale, Target};
+use crate::rescue::MEANINGFUL;
 use crate::scalar::Pattern;
 
 /// What the events at hand are asked for.
@@ -29,8 +30,6 @@ pub(crate) struct Goal {
 impl Goal {
     #[inline(always)]
     pub fn new(tolerance: f64, may_widen: bool) -> Self {
-        // Whatever the tolerance, an estimate relative to a value means little beyond this.
-        const MEANINGFUL: f64 = 1e-2;
         Self { error: (MARGIN * tolerance).min(MEANINGFUL), may_widen }
     }
 }
@@ -433,10 +432,7 @@ fn scalar_kind<const N: usize>(
         return None;
     }
     let edges = store.edges_of(schedule, job.event());
-    let pattern = Pattern::of::<N>(
-        #[inline(always)]
-        |k| edges[task.edges[k] as usize],
-    );
+    let pattern = Pattern::of::<N>(inlined!(|k| edges[task.edges[k] as usize]));
     *job = job.in_order(pattern.order);
     Some(pattern.kind)
 }

@@ -11,7 +11,7 @@ use super::store::{Flags, Store};
 use super::tasks::{MAX_TABLE_POINTS, Schedule};
 use crate::error::{Ball, Entry, Samples};
 use crate::kinematics::{CayleyInverse, Edge, Gram, Products, ROUNDED_INPUT, Scales};
-use crate::number::{Cx, Fork, MAX_LANES, Mask, Number, Register, fast};
+use crate::number::{Cx, Fork, MAX_LANES, Mask, Number, Register, fast, inlined};
 use crate::reduction::{hexagon, pentagon, pv, uv};
 use crate::scalar::{self};
 use crate::table::{Extent, Table, TableLayout, Tables, relabel};
@@ -281,11 +281,8 @@ impl<'a> JobVector<'a> {
                         self.store.states.of(self.lanes[lane].with_task(child.task)).table[P::INDEX] as usize;
                 }
                 for i in 0..len {
-                    let (entry, pole) = records.entry::<P, L>(
-                        &starts,
-                        #[inline(always)]
-                        |lane| usize::from(lists[lane % TASKS][i]),
-                    );
+                    let (entry, pole) =
+                        records.entry::<P, L>(&starts, inlined!(|lane| usize::from(lists[lane % TASKS][i])));
                     step.part(0)[i] = entry.rephased(backwards);
                     ahead.next().into_iter().for_each(fetch);
                     if any_ir {

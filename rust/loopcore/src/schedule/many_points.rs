@@ -8,7 +8,7 @@ use super::tensors::{Components, Tensor};
 use crate::kinematics::{MAX_POINTS, Momentum, Scales, largest_component};
 use crate::lazy::Lazy;
 use crate::memory;
-use crate::number::{Cx, Lanes, MAX_LANES, Mask, Number, Register, fast};
+use crate::number::{Cx, Lanes, MAX_LANES, Mask, Number, Register, fast, inlined};
 use crate::tensor::{
     Assembly, Dual, Linear, Magnitudes, Raising, Weights, component_count, components, lengthened,
 };
@@ -70,10 +70,7 @@ impl<L: Register> Pentagon<L> {
     #[inline(always)]
     fn store(&self, columns: &mut PentagonColumns, first_lane: usize) {
         let Self { raising: Raising { r, centre, v, errors }, size, f } = self;
-        let mut put = {
-            #[inline(always)]
-            |k: usize, number: L| number.store(&mut columns[k].0[first_lane..])
-        };
+        let mut put = inlined!(|k: usize, number: L| number.store(&mut columns[k].0[first_lane..]));
         for k in 0..16 {
             put(k, r[k / 4][k % 4]);
         }
@@ -182,10 +179,9 @@ impl ManyPoints {
         fast!(L, {
             for first in (0..fives.sets.len()).step_by(L::COUNT) {
                 // Propagator `k` of a set is at most `n - 5` places after the root's.
-                let line = {
-                    #[inline(always)]
+                let line = inlined!(
                     |k: usize, line: usize| L::load(&fives.lines[k][first..]).equals(L::of(line as f64))
-                };
+                );
                 let (mut offsets, mut masses, mut legs) = ([[L::ZEROS; 4]; 5], [Cx::ZERO; 5], [L::ZEROS; 5]);
                 for i in 0..n - 4 {
                     for k in 0..5 {
@@ -295,16 +291,9 @@ impl TensorReduction<'_> {
             let (pentagon, mut momenta, mut f) = (self.known.pentagon(five), [[0.0; 4]; 5], [Cx::ZERO; 5]);
             lines[..5].copy_from_slice(&members(five));
             let base = lines[0];
-            let of_line = {
-                #[inline(always)]
-                |k: usize| {
-                    from_base(
-                        [offsets[base], offsets[k]],
-                        [lp.mass2(base), lp.mass2(k)],
-                        lp.invariant(base, k),
-                    )
-                }
-            };
+            let of_line = inlined!(|k: usize| {
+                from_base([offsets[base], offsets[k]], [lp.mass2(base), lp.mass2(k)], lp.invariant(base, k))
+            });
             for k in 0..4 {
                 (momenta[k], f[k]) = of_line(lines[k + 1]);
             }

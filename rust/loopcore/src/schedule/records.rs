@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 
 use crate::error::{Ball, Entry, Laurent, PHASES};
 use crate::memory;
-use crate::number::{Cx, Lanes, MAX_LANES, Number, Register, TwoWords};
+use crate::number::{Cx, Lanes, MAX_LANES, Number, Register, TwoWords, inlined};
 use crate::tensor::Linear;
 
 /// Four complex numbers. Of a coefficient or component: the finite part, the infrared pole, and the
@@ -260,16 +260,12 @@ impl Records {
         starts: &Places,
         entry: impl Fn(usize) -> usize,
     ) -> [Cx<P::On<L>>; 4] {
-        let high = Record::gather::<L, _>(
-            #[inline(always)]
-            |lane| &self.records[starts[lane] + (entry(lane) << P::INDEX)],
-        );
+        let high =
+            Record::gather::<L, _>(inlined!(|lane| &self.records[starts[lane] + (entry(lane) << P::INDEX)]));
         let mut low = [L::ZEROS; MAX_LANES];
         if P::INDEX > 0 {
-            low = Record::gather(
-                #[inline(always)]
-                |lane| &self.records[starts[lane] + (entry(lane) << P::INDEX) + 1],
-            );
+            low =
+                Record::gather(inlined!(|lane| &self.records[starts[lane] + (entry(lane) << P::INDEX) + 1]));
         }
         let mut numbers = [Cx::ZERO; 4];
         for k in 0..4 {

@@ -16,7 +16,7 @@ use crate::error::BlockNorm;
 use crate::evaluate::{Method, Precision};
 use crate::kinematics::MAX_POINTS;
 use crate::lazy::Lazy;
-use crate::number::{Fork, Lanes, MAX_LANES, Mask, Number, Register, fast};
+use crate::number::{Fork, Lanes, MAX_LANES, Mask, Number, Register, fast, inlined};
 use crate::output::{Form, Output, OutputBlock, Target, block_error};
 use crate::reduction::double_pole;
 use crate::tensor::Linear;
@@ -122,7 +122,7 @@ impl RecordWriter {
                 let factor = exponent.magnitude().is_below(1000.0).select(exponent.power_of_two(), L::ZEROS);
                 for (k, (block, factor)) in blocks.iter().zip(factor.to_array()).enumerate() {
                     let poles = [block.has_uv & poles[0], block.has_ir & poles[1]];
-                    write_block::<L>(
+                    write_records::<L>(
                         &parts,
                         block.entries.clone(),
                         poles,
@@ -131,10 +131,8 @@ impl RecordWriter {
                     )
                     .store(&mut self.largest[k]);
                 }
-                let norm = BlockNorm::of_largest(Record::gather::<L, _>(
-                    #[inline(always)]
-                    |lane| &self.largest[lane],
-                ));
+                let norm =
+                    BlockNorm::of_largest(Record::gather::<L, _>(inlined!(|lane| &self.largest[lane])));
                 let has_ir = may_have_ir.is_positive() & Mask::splat(poles[1]);
                 let poles = [
                     may_have_uv.is_positive() & Mask::splat(poles[0]),
@@ -216,7 +214,7 @@ impl Outline {
 /// Multiplies a block by `μ^2ε` and by its unit. Returns the largest modulus in each place of its
 /// records, or NaN if one is not finite.
 #[inline(always)]
-fn write_block<L: Register>(
+fn write_records<L: Register>(
     parts: &RecordParts,
     entries: Range<usize>,
     [has_uv, has_ir]: [bool; 2],
@@ -224,21 +222,18 @@ fn write_block<L: Register>(
     out: &mut Output,
 ) -> RecordVector<L> {
     let mut largest = RecordVector::<L>::ZERO;
-    let mut scaled = {
-        #[inline(always)]
-        |line: RecordVector<L>| {
-            largest = line.larger(largest);
-            let mut record = Record::ZERO;
-            // Adding zero gives a zero one sign, whatever the other lanes have made the formulas do.
-            RecordVector::ZERO.plus(factor, line).store(&mut record);
-            [Complex64::new(record.0[0], record.0[1]), Complex64::new(record.0[2], record.0[3])]
-        }
-    };
+    let mut scaled = inlined!(|line: RecordVector<L>| {
+        largest = line.larger(largest);
+        let mut record = Record::ZERO;
+        // Adding zero gives a zero one sign, whatever the other lanes have made the formulas do.
+        RecordVector::ZERO.plus(factor, line).store(&mut record);
+        [Complex64::new(record.0[0], record.0[1]), Complex64::new(record.0[2], record.0[3])]
+    });
     // The record with the single pole at this `μ`, and what multiplies `ln μ²` in the finite part.
-    let with_double_pole = {
-        #[inline(always)]
-        |line: RecordVector<L>, ir2: RecordVector<L>| (line.plus(ln, ir2), line.plus(0.5 * ln, ir2))
-    };
+    let with_double_pole = inlined!(|line: RecordVector<L>, ir2: RecordVector<L>| (
+        line.plus(ln, ir2),
+        line.plus(0.5 * ln, ir2)
+    ));
     let put = |part: &mut [Complex64], i: usize, value| part.get_mut(i).map(|slot| *slot = value);
     let values = parts.values[entries.clone()].iter().zip(&mut out.finite[entries.clone()]);
     let ir2 = parts.ir2.get(entries.clone()).filter(|_| has_ir);

@@ -5,7 +5,7 @@ use super::queue::Job;
 use super::records::Record;
 use crate::api::RowBlock;
 use crate::kinematics::{Gram, Scales, Span, Unit, divisor_error, pair};
-use crate::number::{Cx, Lanes, MAX_LANES, Mask, Number, Register};
+use crate::number::{Cx, Lanes, MAX_LANES, Mask, Number, Register, inlined};
 use crate::scalar::edge_between;
 
 /// The row of each lane.
@@ -44,31 +44,22 @@ fn columns<L: Register, T: Copy + Default, const K: usize>(
     lanes: &LaneRows,
     numbers: impl Fn([T; K]) -> [f64; MAX_LANES],
 ) -> [L; MAX_LANES] {
-    let padded = {
-        #[inline(always)]
-        |row: &[T]| {
-            let mut items = [T::default(); K];
-            for k in 0..K {
-                items[k] = row[k.min(row.len() - 1)];
-            }
-            numbers(items)
+    let padded = inlined!(|row: &[T]| {
+        let mut items = [T::default(); K];
+        for k in 0..K {
+            items[k] = row[k.min(row.len() - 1)];
         }
-    };
+        numbers(items)
+    });
     if L::COUNT == 1 || rows.shared().is_some() {
         let [a, b, c, d, e, f, g, h] = padded(rows.row(lanes[0]));
         return [L::of(a), L::of(b), L::of(c), L::of(d), L::of(e), L::of(f), L::of(g), L::of(h)];
     }
     match rows.windows(last_row(lanes)) {
-        Some(window) => Record::gather::<L, _>(
-            #[inline(always)]
-            |lane| Record(numbers(*window(lanes[lane]))),
-        ),
+        Some(window) => Record::gather::<L, _>(inlined!(|lane| Record(numbers(*window(lanes[lane]))))),
         None => {
             let records = rarely(|| lanes.map(|row| Record(padded(rows.row(row)))));
-            Record::gather::<L, _>(
-                #[inline(always)]
-                |lane| &records[lane],
-            )
+            Record::gather::<L, _>(inlined!(|lane| &records[lane]))
         }
     }
 }
@@ -107,8 +98,7 @@ impl<L: Register> RowVector<L> {
         let masses = columns::<L, _, 4>(
             loops.masses2,
             lanes,
-            #[inline(always)]
-            |[a, b, c, d]| [a.re, a.im, b.re, b.im, c.re, c.im, d.re, d.im],
+            inlined!(|[a, b, c, d]| [a.re, a.im, b.re, b.im, c.re, c.im, d.re, d.im]),
         );
         let invariants = columns::<L, _, 8>(loops.invariants, lanes, std::convert::identity);
         let mut input = Self { masses: [Cx::ZERO; 4], invariants: [L::ZEROS; 6] };
@@ -122,10 +112,9 @@ impl<L: Register> RowVector<L> {
     /// The low bits of the mantissa are equal for the points that the formulas treat alike.
     #[inline(always)]
     pub fn kind<const N: usize, const E: usize>(&self) -> L {
-        let marked = {
-            #[inline(always)]
+        let marked = inlined!(
             |sum: L, condition: L::Mask, bit: usize| condition.select(sum + f64::from(1 << bit), sum)
-        };
+        );
         let (mut kind, mut massless) = (L::of((1u64 << 52) as f64), L::ZEROS);
         let mut is_massless = [Mask::splat(false); N];
         for i in 0..N {

@@ -8,7 +8,7 @@ use super::SlotIntegral;
 use super::row_vector::{LaneRows, last_row};
 use crate::api::{Buffers, Layout, Origin};
 use crate::memory;
-use crate::number::{Cx, MAX_LANES, Register};
+use crate::number::{Cx, MAX_LANES, Register, inlined};
 use crate::output::{Part, PoleNote, Sink, Target, Zeros, divergent_entries};
 
 pub(super) struct Staged<L> {
@@ -136,18 +136,15 @@ impl<L: Register> Staged<L> {
                 targets[k] = &mut [];
             }
         }
-        rows.each::<L>(
-            #[inline(always)]
-            |lane, row| {
-                for k in 0..4 {
-                    if let Some(slot) = targets[k].get_mut(row) {
-                        let numbers = L::flattened(&values[k]);
-                        *slot = Complex64::new(numbers[2 * lane], numbers[2 * lane + 1]);
-                    }
+        rows.each::<L>(inlined!(|lane, row| {
+            for k in 0..4 {
+                if let Some(slot) = targets[k].get_mut(row) {
+                    let numbers = L::flattened(&values[k]);
+                    *slot = Complex64::new(numbers[2 * lane], numbers[2 * lane + 1]);
                 }
-                error.get_mut(row).into_iter().for_each(|slot| *slot = L::flattened(&self.errors)[lane]);
-            },
-        );
+            }
+            error.get_mut(row).into_iter().for_each(|slot| *slot = L::flattened(&self.errors)[lane]);
+        }));
     }
 }
 
@@ -191,10 +188,9 @@ impl Destinations {
                 [columns[2 * k], columns[2 * k + 1]] = [entry.re, entry.im];
             }
             let vectors = L::transposed(columns);
-            self.each::<L>(
-                #[inline(always)]
-                |lane, row| vectors[lane].store_complex(&mut target[row * stride + first..]),
-            );
+            self.each::<L>(inlined!(
+                |lane, row| vectors[lane].store_complex(&mut target[row * stride + first..])
+            ));
         }
     }
 }

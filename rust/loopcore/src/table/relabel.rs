@@ -2,18 +2,15 @@
 
 use super::{Extent, Step, TableLayout};
 use crate::error::{Entry, Sum};
-use crate::number::Number;
+use crate::number::{Number, inlined};
 
 /// Fills the symmetric table of the only source, which counts the powers of all its Feynman
 /// parameters. It is also `T⁽⁰⁾` in the momenta of a parent, whose layout the step has.
 pub(crate) fn symmetrise<T: Number>(mut step: Step<T>) {
     let (layout, table) = (step.layout, step.table);
-    step.for_each_part(
-        #[inline(always)]
-        |step, part, is_finite| {
-            shift(layout, table.extent(), step.source(0, part), step.part(part), is_finite, table.start(part))
-        },
-    );
+    step.for_each_part(inlined!(|step, part, is_finite| {
+        shift(layout, table.extent(), step.source(0, part), step.part(part), is_finite, table.start(part))
+    }));
 }
 
 /// The parameters add up to one: `T[n; a + e_0] = -T[n; a] - Σ_k T[n; a + e_k]`.

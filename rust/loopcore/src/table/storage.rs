@@ -1,7 +1,7 @@
 //! The storage of coefficient tables: one growing array per event, reused from event to event.
 
 use super::{Extent, TableLayout};
-use crate::error::{BlockNorm, Entry};
+use crate::error::{ALL_ROUNDING, BlockNorm, Entry};
 use crate::memory;
 use crate::number::{Lanes, Mask, Number, fast};
 
@@ -193,8 +193,6 @@ impl<T: Number> Tables<T> {
         extent: Extent,
         weight: impl Fn(usize) -> f64,
     ) -> T::Lanes {
-        // A value below ten times its estimated error may be zero.
-        const ALL_ROUNDING: f64 = 0.1;
         let mut worst = T::Lanes::ZEROS;
         for block in layout.blocks(extent) {
             let mut norm = BlockNorm::default();

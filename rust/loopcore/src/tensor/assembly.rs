@@ -12,7 +12,7 @@ use super::components::{from_index, strings};
 use super::{Linear, component_count, components, lengthened};
 use crate::error::Entry;
 use crate::kinematics::MAX_POINTS;
-use crate::number::{Number, Real, fast};
+use crate::number::{Number, Real, fast, inlined};
 use crate::table::{Extent, Index, Table, TableLayout};
 
 /// What is made of a table, whatever its numbers are.
@@ -84,32 +84,25 @@ impl Assembly {
             V::load(&coefficients[first_pair]).store(&mut primed[0]);
         }
         let (mut older, mut old, mut new) = (&mut **a, &mut **b, &mut **c);
-        let mut step = {
-            #[inline(always)]
-            |done: usize| {
-                let (len, places) = (from_index(0, done + 1), components(done + 1));
-                let from = [
-                    if done < 2 { coefficients } else { &*older },
-                    if done == 0 { coefficients } else { &*old },
-                ];
-                let is_last = done + 1 == self.rank;
-                let to = if is_last { &mut out[places.clone()] } else { &mut *new };
-                match vectors {
-                    (momenta, None) if V::IS_CHEAP => {
-                        self.add_factor::<T, V>((momenta, None), done, from, to)
-                    }
-                    _ => self.add_factor::<T, V>(vectors, done, from, to),
-                }
-                if !is_last {
-                    copy::<T, V>(&new[..len], &mut out[places.clone()]);
-                    if self.has_primed {
-                        copy::<T, V>(&new[first_pair * len..][..len], &mut primed[places]);
-                    }
-                }
-                std::mem::swap(&mut older, &mut old);
-                std::mem::swap(&mut old, &mut new);
+        let mut step = inlined!(|done: usize| {
+            let (len, places) = (from_index(0, done + 1), components(done + 1));
+            let from =
+                [if done < 2 { coefficients } else { &*older }, if done == 0 { coefficients } else { &*old }];
+            let is_last = done + 1 == self.rank;
+            let to = if is_last { &mut out[places.clone()] } else { &mut *new };
+            match vectors {
+                (momenta, None) if V::IS_CHEAP => self.add_factor::<T, V>((momenta, None), done, from, to),
+                _ => self.add_factor::<T, V>(vectors, done, from, to),
             }
-        };
+            if !is_last {
+                copy::<T, V>(&new[..len], &mut out[places.clone()]);
+                if self.has_primed {
+                    copy::<T, V>(&new[first_pair * len..][..len], &mut primed[places]);
+                }
+            }
+            std::mem::swap(&mut older, &mut old);
+            std::mem::swap(&mut old, &mut new);
+        });
         unrolled::<T, V>(self.rank, &mut step);
     }
 
@@ -137,36 +130,33 @@ impl Assembly {
             let paired =
                 &older[if done == 0 { 0 } else { usize::from(index.metric_up) * shorter }..][..shorter];
             // The strings that start with μ are those of the rank below from μ on, with μ in front.
-            let mut strings_from = {
-                #[inline(always)]
-                |lowest: usize| {
-                    let end = if lowest < 3 { len - from_index(lowest + 1, done) } else { len };
-                    let first = len - from_index(lowest, done);
-                    for j in first..end {
-                        let mut terms = [V::ZERO; 4];
-                        if let Some(base) = base {
-                            for mu in 0..lowest + 1 {
-                                terms[mu] = V::load(&own[j]).times(base[mu]);
-                            }
-                        }
-                        for k in 0..momenta.len() {
-                            let entry = V::load(&raised[k][j]);
-                            for mu in 0..lowest + 1 {
-                                terms[mu] = terms[mu].plus(momenta[k][mu], entry);
-                            }
-                        }
-                        if done > 0 {
-                            let entry = V::load(&paired[shorter - from_index(lowest, done - 1) + j - first]);
-                            terms[lowest] = terms[lowest].plus(T::from_f64(strings[j].metric), entry);
-                        }
-                        let mut start = 0;
+            let mut strings_from = inlined!(|lowest: usize| {
+                let end = if lowest < 3 { len - from_index(lowest + 1, done) } else { len };
+                let first = len - from_index(lowest, done);
+                for j in first..end {
+                    let mut terms = [V::ZERO; 4];
+                    if let Some(base) = base {
                         for mu in 0..lowest + 1 {
-                            start += from_index(mu, done);
-                            terms[mu].store(&mut to[start + j - len]);
+                            terms[mu] = V::load(&own[j]).times(base[mu]);
                         }
                     }
+                    for k in 0..momenta.len() {
+                        let entry = V::load(&raised[k][j]);
+                        for mu in 0..lowest + 1 {
+                            terms[mu] = terms[mu].plus(momenta[k][mu], entry);
+                        }
+                    }
+                    if done > 0 {
+                        let entry = V::load(&paired[shorter - from_index(lowest, done - 1) + j - first]);
+                        terms[lowest] = terms[lowest].plus(T::from_f64(strings[j].metric), entry);
+                    }
+                    let mut start = 0;
+                    for mu in 0..lowest + 1 {
+                        start += from_index(mu, done);
+                        terms[mu].store(&mut to[start + j - len]);
+                    }
                 }
-            };
+            });
             unrolled::<T, V>(4, &mut strings_from);
         }
     }
@@ -202,23 +192,20 @@ pub(crate) fn add_powers<T: Number, V: Linear<T>>(
 ) {
     factor.store(&mut power[0]);
     V::load(&sum[0]).plus(T::ONE, factor).store(&mut sum[0]);
-    let mut step = {
-        #[inline(always)]
-        |r: usize| {
-            let (lower, higher) = power[..components(r + 1).end].split_at_mut(components(r).end);
-            let (sum, mut next) = (&mut sum[components(r + 1)], 0);
-            for mu in 0..4 {
-                for term in &lower[lower.len() - from_index(mu, r)..] {
-                    let term = V::load(term).times(p[mu]);
-                    if r + 1 < rank {
-                        term.store(&mut higher[next]);
-                    }
-                    V::load(&sum[next]).plus(T::ONE, term).store(&mut sum[next]);
-                    next += 1;
+    let mut step = inlined!(|r: usize| {
+        let (lower, higher) = power[..components(r + 1).end].split_at_mut(components(r).end);
+        let (sum, mut next) = (&mut sum[components(r + 1)], 0);
+        for mu in 0..4 {
+            for term in &lower[lower.len() - from_index(mu, r)..] {
+                let term = V::load(term).times(p[mu]);
+                if r + 1 < rank {
+                    term.store(&mut higher[next]);
                 }
+                V::load(&sum[next]).plus(T::ONE, term).store(&mut sum[next]);
+                next += 1;
             }
         }
-    };
+    });
     unrolled::<T, V>(rank, &mut step);
 }
 

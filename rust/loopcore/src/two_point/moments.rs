@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 
 use crate::error::Ball;
 use crate::kinematics::Logged;
-use crate::number::{Cx, Fork, Lanes, Mask, MaskOf, Number, fast};
+use crate::number::{Cx, Fork, Lanes, Mask, MaskOf, Number, fast, inlined};
 
 /// Values for every power up to two beyond the highest rank.
 pub(crate) type Moments<T> = ArrayVec<Ball<T>, 132>;
@@ -26,14 +26,11 @@ pub(crate) fn add_pole_moments<T: Number>(
 ) {
     fast!(T, {
         let top = moments.len() - 1;
-        let mut add = {
-            #[inline(always)]
-            |a: usize, wanted: MaskOf<T>, value: Cx<T>, error: T::Lanes| {
-                let Ball { value: old, error: before } = moments[a];
-                let sum = Ball { value: old + value.by(Lanes::of(weight)), error: before + error };
-                moments[a] = wanted.select(sum, moments[a]);
-            }
-        };
+        let mut add = inlined!(|a: usize, wanted: MaskOf<T>, value: Cx<T>, error: T::Lanes| {
+            let Ball { value: old, error: before } = moments[a];
+            let sum = Ball { value: old + value.by(Lanes::of(weight)), error: before + error };
+            moments[a] = wanted.select(sum, moments[a]);
+        });
         if fork.takes(alpha.is_zero() | beta.is_zero()) {
             // A massless propagator puts the zero at an end of the interval.
             let mut value = beta.ln - alpha.ln;

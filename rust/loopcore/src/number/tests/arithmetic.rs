@@ -1,5 +1,6 @@
 use super::*;
 use crate::number::accelerated;
+use crate::number::inlined;
 
 #[test]
 fn operations_agree_with_the_next_precision() {
@@ -58,10 +59,7 @@ fn sums_and_products_of_doubles_are_exact() {
     for _ in 0..5000 {
         let (a, b): (f64, f64) = (random.real(20.0), random.real(20.0));
         let (x, y) = (a.to_next(), b.to_next());
-        let product = accelerated::<Dd, _>(
-            #[inline(always)]
-            || x * y,
-        );
+        let product = accelerated::<Dd, _>(inlined!(|| x * y));
         assert_eq!(product, x * y);
         assert_eq!(product.to_next(), x.to_next() * y.to_next());
         assert_eq!((x + y).to_next(), x.to_next() + y.to_next());
