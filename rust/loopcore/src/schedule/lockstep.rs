@@ -6,12 +6,11 @@
 
 use num_complex::Complex64;
 
-use super::Goal;
 use super::degenerate::{self, RecurrenceScratch};
 use super::lookahead::{Lookahead, fetch};
-use super::passes::{Failures, Pass};
+use super::passes::{Attempt, Failures, Pass};
 use super::queue::{Job, Queue, Run};
-use super::row_vector::{LaneRows, RowVector, lane_rows, scales};
+use super::row_vector::{LaneRows, RowVector, scales};
 use super::small_loop::{self, LoopScratch};
 use super::staged::Staged;
 use crate::api::{Layout, RowBlock};
@@ -109,11 +108,12 @@ impl<L: Register> Lockstep<L> {
             }
             let mut kinds = [0.0; MAX_LANES];
             let [is_hopeless, is_degenerate] = fast!(L, {
-                let lanes = lane_rows::<L>(rows);
+                let mut spare = None;
+                let lanes = LaneRows::new::<L>(rows, &mut spare);
                 let (kind, verdicts) = match loops.layout.propagators() {
-                    2 => (RowVector::<L>::new::<2, 1>(loops, &lanes).kind::<2, 1>(), [0; 2]),
-                    3 => RowVector::<L>::new::<3, 3>(loops, &lanes).survey::<2, 3, 3>(rank, most_growth),
-                    _ => RowVector::<L>::new::<4, 6>(loops, &lanes).survey::<3, 4, 6>(rank, most_growth),
+                    2 => (RowVector::<L>::new::<2, 1>(loops, lanes).kind::<2, 1>(), [0; 2]),
+                    3 => RowVector::<L>::new::<3, 3>(loops, lanes).survey::<2, 3, 3>(rank, most_growth),
+                    _ => RowVector::<L>::new::<4, 6>(loops, lanes).survey::<3, 4, 6>(rank, most_growth),
                 };
                 kind.store(&mut kinds);
                 verdicts
@@ -131,37 +131,34 @@ impl<L: Register> Lockstep<L> {
     }
 
     /// Evaluates at most one vector of rows, and returns a bit for each that has strayed.
-    pub fn run(
-        &mut self,
-        (loops, jobs): (&Loops, &[Job]),
-        (goal, pass): (Goal, Pass),
-        out: &mut Target,
-        (Failures { inaccurate, degenerate }, suspects): (&mut Failures, &mut Vec<Job>),
-    ) -> u32 {
-        let Self { double, wide, wider, recurrence, wide_recurrence, staged, lookahead } = self;
-        let (fork, layout) = (Fork::default(), loops.layout);
+    #[inline(always)]
+    pub fn run(&mut self, jobs: &[Job], attempt: &mut Attempt) -> u32 {
         fast!(L, {
-            let (lanes, latest_poles) = (lane_rows::<L>(jobs), staged.poles());
+            let &mut Attempt { loops, goal, pass, ref mut out, ref mut failures, ref mut suspects } = attempt;
+            let Self { double, wide, wider, recurrence, wide_recurrence, staged, lookahead } = self;
+            let (fork, layout) = (Fork::default(), loops.layout);
+            let mut spare = None;
+            let (lanes, latest_poles) = (LaneRows::new::<L>(jobs, &mut spare), staged.poles());
             staged.clear(layout, !pass.is_recurrence());
             if L::COUNT > 1 {
-                expect::<L>((loops, &lanes), pass, (staged, latest_poles), lookahead, out);
+                expect::<L>((loops, lanes), pass, (staged, latest_poles), lookahead, out);
             }
             let mut input;
             let (unit, span, is_suspect) = match layout.propagators() {
                 2 => {
-                    input = RowVector::<L>::new::<2, 1>(loops, &lanes);
+                    input = RowVector::<L>::new::<2, 1>(loops, lanes);
                     input.reduce::<2, 1>(loops.closeness)
                 }
                 3 => {
-                    input = RowVector::new::<3, 3>(loops, &lanes);
+                    input = RowVector::new::<3, 3>(loops, lanes);
                     input.reduce::<3, 3>(loops.closeness)
                 }
                 _ => {
-                    input = RowVector::new::<4, 6>(loops, &lanes);
+                    input = RowVector::new::<4, 6>(loops, lanes);
                     input.reduce::<4, 6>(loops.closeness)
                 }
             };
-            let frame = Frame { mu2: scales(loops, &lanes), unit };
+            let frame = Frame { mu2: scales(loops, lanes), unit };
             let is_in_range =
                 if pass == Pass::TripleDouble { span.suits_three_words() } else { span.is_native() };
             let is_in_range = (is_in_range & frame.mu2.is_bounded()).bits();
@@ -182,8 +179,8 @@ impl<L: Register> Lockstep<L> {
             let may_be_degenerate = !pass.is_recurrence() && layout.propagators() > 2;
             let is_degenerate = if may_be_degenerate { is_in_range & !error.is_bounded().bits() } else { 0 };
             let lists = [
-                (!is_good & !is_degenerate, inaccurate),
-                (is_degenerate, degenerate),
+                (!is_good & !is_degenerate, &mut failures.inaccurate),
+                (is_degenerate, &mut failures.degenerate),
                 (is_suspect.bits(), suspects),
             ];
             for (mut lanes, list) in lists {
@@ -201,7 +198,7 @@ impl<L: Register> Lockstep<L> {
 /// Starts to fetch the memory that some rows will be written to, which probably have the latest poles.
 #[inline(always)]
 fn expect<L: Register>(
-    (loops, lanes): (&Loops, &LaneRows),
+    (loops, lanes): (&Loops, LaneRows),
     pass: Pass,
     (staged, latest_poles): (&Staged<L>, [bool; 3]),
     lookahead: &Lookahead,
@@ -211,20 +208,20 @@ fn expect<L: Register>(
     const SHORT_ROW: usize = 4;
     let (layout, entries) = (loops.layout, loops.layout.entries());
     if entries > SHORT_ROW {
-        let (uv, [has_ir1, has_ir2]) = (staged.uv_entries(layout, out), loops.infrared_poles(lanes[0]));
+        let (uv, [has_ir1, has_ir2]) = (staged.uv_entries(layout, out), loops.infrared_poles(lanes.get(0)));
         let mut parts = out.likely_parts([latest_poles[0], has_ir1, has_ir2]);
         if uv.len() < entries && !parts[1].is_empty() {
             let part = std::mem::take(&mut parts[1]);
-            lanes[..L::COUNT].iter().for_each(|row| fetch(&part[row * entries..][uv.clone()]));
+            lanes.iter().for_each(|row| fetch(&part[row * entries..][uv.clone()]));
         }
         lookahead.start(&parts[0][..entries]);
         for part in parts.into_iter().filter(|part| !part.is_empty()) {
-            lanes[..L::COUNT].iter().for_each(|row| lookahead.add(&part[row * entries]));
+            lanes.iter().for_each(|row| lookahead.add(&part[row * entries]));
         }
         lookahead.step();
     }
     if pass == Pass::Double {
-        let first = lookahead.next_rows(lanes[L::COUNT - 1], L::COUNT);
+        let first = lookahead.next_rows(lanes.get(L::COUNT - 1), L::COUNT);
         let rows = |width: usize| first * width..(first + L::COUNT) * width;
         if entries <= SHORT_ROW {
             for part in out.likely_parts(latest_poles) {

@@ -2,8 +2,8 @@
 
 use super::Goal;
 use super::kernels::JobVector;
-use super::lockstep::{Lockstep, Loops, Sorter};
-use super::passes::{Failures, Pass};
+use super::lockstep::{Lockstep, Sorter};
+use super::passes::Attempt;
 use super::queue::Job;
 use super::records::{Double, DoubleDouble};
 use super::results::RecordWriter;
@@ -39,13 +39,7 @@ pub(super) trait Machine: Send {
     /// [`Lockstep::sort`], which needs no workspace.
     fn sorter(&self) -> Sorter;
     /// [`Lockstep::run`].
-    fn lockstep(
-        &mut self,
-        of: (&Loops, &[Job]),
-        how: (Goal, Pass),
-        out: &mut Target,
-        lists: (&mut Failures, &mut Vec<Job>),
-    ) -> u32;
+    fn lockstep(&mut self, jobs: &[Job], attempt: &mut Attempt) -> u32;
 }
 
 struct On<L: Register> {
@@ -133,13 +127,7 @@ impl<L: Register> Machine for On<L> {
         Lockstep::<L>::sort
     }
 
-    fn lockstep(
-        &mut self,
-        of: (&Loops, &[Job]),
-        how: (Goal, Pass),
-        out: &mut Target,
-        lists: (&mut Failures, &mut Vec<Job>),
-    ) -> u32 {
-        self.lockstep.run(of, how, out, lists)
+    fn lockstep(&mut self, jobs: &[Job], attempt: &mut Attempt) -> u32 {
+        self.lockstep.run(jobs, attempt)
     }
 }

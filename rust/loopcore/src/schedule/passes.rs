@@ -97,6 +97,17 @@ impl Failures {
     }
 }
 
+/// One pass over some rows, with the places for their results.
+pub(super) struct Attempt<'a, 'out> {
+    pub loops: &'a Loops<'a>,
+    pub goal: Goal,
+    pub pass: Pass,
+    pub out: &'a mut Target<'out>,
+    pub failures: &'a mut Failures,
+    /// As in [`Remarks`].
+    pub suspects: &'a mut Vec<Job>,
+}
+
 /// What becomes of the rows of a batch.
 #[derive(Default)]
 pub(crate) struct Remarks {
@@ -157,9 +168,10 @@ impl Passes<'_> {
             memory::reserve(suspects, suspects.len() + waiting.len());
             let most_growth = pass.most_growth(loops.layout, goal);
             let sort = machines.of(waiting.len(), loops.count, false).sorter();
+            let attempt = &mut Attempt { loops, goal, pass, out, failures, suspects };
             let mut run = |jobs: &[Job]| {
                 let machine = machines.of(jobs.len(), loops.count, pass.precision() != Precision::Double);
-                machine.lockstep((loops, jobs), (goal, pass), out, (failures, suspects))
+                machine.lockstep(jobs, attempt)
             };
             // One point needs little stack, and no queue.
             if loops.count == 1 && most_growth.is_none() && pass != Pass::TripleDouble {

@@ -1,5 +1,7 @@
 //! The numbers of some rows of a batch, one row in each lane.
 
+use std::array::from_fn;
+
 use super::lockstep::Loops;
 use super::queue::Job;
 use super::records::Record;
@@ -8,32 +10,48 @@ use crate::kinematics::{Gram, Scales, Span, Unit, divisor_error, pair};
 use crate::number::{Cx, Lanes, MAX_LANES, Mask, Number, Register, inlined};
 use crate::scalar::edge_between;
 
-/// The row of each lane.
-pub(super) type LaneRows = [usize; MAX_LANES];
+/// The row of each lane. They are read from the jobs one by one: a copy would be made in a vector, and the
+/// processor stalls when it reads that right after single words have been written.
+#[derive(Clone, Copy)]
+pub(super) struct LaneRows<'a>(&'a [Job]);
 
-/// Spare lanes repeat the last job.
-#[inline(always)]
-pub(super) fn lane_rows<L: Register>(jobs: &[Job]) -> LaneRows {
-    let mut rows = [0; MAX_LANES];
-    if jobs.len() == L::COUNT {
-        (0..L::COUNT).for_each(|lane| rows[lane] = jobs[lane].event());
-    } else {
-        (0..L::COUNT).for_each(|lane| rows[lane] = jobs[lane.min(jobs.len() - 1)].event());
+impl<'a> LaneRows<'a> {
+    /// Spare lanes repeat the last job.
+    #[inline(always)]
+    pub fn new<L: Register>(jobs: &'a [Job], spare: &'a mut Option<[Job; MAX_LANES]>) -> Self {
+        let padded = || from_fn(|lane| jobs[lane.min(jobs.len() - 1)]);
+        Self(&(if jobs.len() == L::COUNT { jobs } else { spare.insert(padded()) })[..L::COUNT])
     }
-    rows
-}
 
-#[inline(always)]
-pub(super) fn last_row(lanes: &LaneRows) -> usize {
-    lanes.iter().fold(0, |last, &row| row.max(last))
+    /// The same, but the lanes that have no bit in `good` take the row of the last one that has.
+    #[inline(always)]
+    pub fn only<L: Register>(self, good: u32, spare: &'a mut Option<[Job; MAX_LANES]>) -> Self {
+        let job = |lane: usize| self.0[if good >> lane & 1 == 1 { lane } else { good.ilog2() as usize }];
+        Self(&(if good + 1 == 1 << L::COUNT { self.0 } else { spare.insert(from_fn(job)) })[..L::COUNT])
+    }
+
+    #[inline(always)]
+    pub fn get(self, lane: usize) -> usize {
+        self.0[lane].event()
+    }
+
+    #[inline(always)]
+    pub fn iter(self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|job| job.event())
+    }
+
+    #[inline(always)]
+    pub fn last(self) -> usize {
+        self.iter().fold(0, usize::max)
+    }
 }
 
 /// `μ²` of some rows.
 #[inline(always)]
-pub(super) fn scales<L: Register>(loops: &Loops, lanes: &LaneRows) -> L {
+pub(super) fn scales<L: Register>(loops: &Loops, lanes: LaneRows) -> L {
     match loops.mu2.shared() {
         Some(mu2) => L::of(mu2[0]),
-        None => L::each(|lane| loops.mu2.row(lanes[lane])[0]),
+        None => L::each(|lane| loops.mu2.row(lanes.get(lane))[0]),
     }
 }
 
@@ -41,7 +59,7 @@ pub(super) fn scales<L: Register>(loops: &Loops, lanes: &LaneRows) -> L {
 #[inline(always)]
 fn columns<L: Register, T: Copy + Default, const K: usize>(
     rows: RowBlock<T>,
-    lanes: &LaneRows,
+    lanes: LaneRows,
     numbers: impl Fn([T; K]) -> [f64; MAX_LANES],
 ) -> [L; MAX_LANES] {
     let padded = inlined!(|row: &[T]| {
@@ -52,13 +70,15 @@ fn columns<L: Register, T: Copy + Default, const K: usize>(
         numbers(items)
     });
     if L::COUNT == 1 || rows.shared().is_some() {
-        let [a, b, c, d, e, f, g, h] = padded(rows.row(lanes[0]));
+        let [a, b, c, d, e, f, g, h] = padded(rows.row(lanes.get(0)));
         return [L::of(a), L::of(b), L::of(c), L::of(d), L::of(e), L::of(f), L::of(g), L::of(h)];
     }
-    match rows.windows(last_row(lanes)) {
-        Some(window) => Record::gather::<L, _>(inlined!(|lane| Record(numbers(*window(lanes[lane]))))),
+    match rows.windows(lanes.last()) {
+        Some(window) => Record::gather::<L, _>(inlined!(|lane| Record(numbers(*window(lanes.get(lane)))))),
         None => {
-            let records = rarely(|| lanes.map(|row| Record(padded(rows.row(row)))));
+            let records = rarely(|| {
+                from_fn::<_, MAX_LANES, _>(|lane| Record(padded(rows.row(lanes.get(lane % L::COUNT)))))
+            });
             Record::gather::<L, _>(inlined!(|lane| &records[lane]))
         }
     }
@@ -94,7 +114,7 @@ impl<L: Lanes> RowVector<L> {
 
 impl<L: Register> RowVector<L> {
     #[inline(always)]
-    pub fn new<const N: usize, const E: usize>(loops: &Loops, lanes: &LaneRows) -> Self {
+    pub fn new<const N: usize, const E: usize>(loops: &Loops, lanes: LaneRows) -> Self {
         let masses = columns::<L, _, 4>(
             loops.masses2,
             lanes,

@@ -5,7 +5,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::SlotIntegral;
-use super::row_vector::{LaneRows, last_row};
+use super::row_vector::LaneRows;
 use crate::api::{Buffers, Layout, Origin};
 use crate::memory;
 use crate::number::{Cx, MAX_LANES, Register, inlined};
@@ -79,7 +79,7 @@ impl<L: Register> Staged<L> {
     pub fn deliver(
         &self,
         layout: &Layout,
-        mut rows: LaneRows,
+        rows: LaneRows,
         lanes: u32,
         origin: Option<Origin>,
         out: &mut Target,
@@ -88,10 +88,8 @@ impl<L: Register> Staged<L> {
             return;
         }
         // Other lanes write to a good one's row, before it does.
-        let last = lanes.ilog2() as usize;
-        for lane in 0..if lanes + 1 == 1 << L::COUNT { 0 } else { L::COUNT } {
-            rows[lane] = rows[if lanes >> lane & 1 == 1 { lane } else { last }];
-        }
+        let (last, mut spare) = (lanes.ilog2() as usize, None);
+        let rows = rows.only::<L>(lanes, &mut spare);
         let (rows, entries, ranks) = (Destinations { rows, last }, layout.entries(), layout.rank() + 1);
         let uv_entries = self.uv_entries(layout, out);
         out.claim(self.poles());
@@ -99,7 +97,7 @@ impl<L: Register> Staged<L> {
             let note = PoleNote::new(self.poles(), self.layout.is_some());
             rows.each::<L>(|_, row| notes[row] = note);
         }
-        let is_stale = out.take_up_to((last_row(&rows.rows) + 1) * entries);
+        let is_stale = out.take_up_to((rows.rows.last() + 1) * entries);
         if let Some(origin) = origin.filter(|_| !out.buffers.origin.is_empty()) {
             rows.each::<L>(|_, row| out.buffers.origin[row] = origin);
         }
@@ -149,19 +147,19 @@ impl<L: Register> Staged<L> {
 }
 
 /// Where each lane goes.
-struct Destinations {
-    rows: LaneRows,
+struct Destinations<'a> {
+    rows: LaneRows<'a>,
     /// No lane after it counts.
     last: usize,
 }
 
-impl Destinations {
+impl Destinations<'_> {
     /// Calls `visit(lane, row)`, usually without a branch.
     #[inline(always)]
     fn each<L: Register>(&self, mut visit: impl FnMut(usize, usize)) {
         for lane in 0..L::COUNT {
             if lane <= self.last {
-                visit(lane, self.rows[lane]);
+                visit(lane, self.rows.get(lane));
             }
         }
     }
