@@ -168,6 +168,21 @@ impl Raising<f64> {
     #[inline(always)]
     pub fn reduce<V: Linear<f64>>(
         &self,
+        sources: (&[V::Stored], [&[V::Stored]; 5]),
+        rank: usize,
+        turned: impl Fn(V) -> V,
+        out: &mut [V::Stored],
+    ) {
+        if self.v.iter().chain(&self.centre).all(|x| x.is_real()) {
+            self.fill::<V, true>(sources, rank, turned, out)
+        } else {
+            self.fill::<V, false>(sources, rank, turned, out)
+        }
+    }
+
+    #[inline(always)]
+    fn fill<V: Linear<f64>, const IS_REAL: bool>(
+        &self,
         (base, others): (&[V::Stored], [&[V::Stored]; 5]),
         rank: usize,
         turned: impl Fn(V) -> V,
@@ -181,7 +196,7 @@ impl Raising<f64> {
                     s[k] = V::load(&others[k][place]).plus(-1.0, V::load(&base[place]));
                     (re, im) = (re.plus(self.v[k].re, s[k]), im.plus(self.v[k].im, s[k]));
                 }
-                let lower = re.plus(1.0, turned(im));
+                let lower = if IS_REAL { re } else { re.plus(1.0, turned(im)) };
                 if r == 0 {
                     lower.store(&mut out[0]);
                 }
@@ -191,9 +206,8 @@ impl Raising<f64> {
                     for k in 1..4 {
                         sum = sum.plus(self.r[k][mu], s[k]);
                     }
-                    sum.plus(self.centre[mu].re, lower)
-                        .plus(self.centre[mu].im, turned)
-                        .store(&mut out[next]);
+                    sum = sum.plus(self.centre[mu].re, lower);
+                    (if IS_REAL { sum } else { sum.plus(self.centre[mu].im, turned) }).store(&mut out[next]);
                     next += 1;
                 }
             }
