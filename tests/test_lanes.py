@@ -132,3 +132,13 @@ def test_poles_are_zero_where_a_point_has_none_whatever_the_memory_held(kind):
             if len(chosen) > 1:
                 np.full(3 * expected[0, chosen].size, np.nan, complex)
                 assert np.array_equal(parts(together([cases[k] for k in chosen])), expected[:, chosen])
+
+
+def test_the_first_near_miss_is_named_in_whatever_order_the_patterns_are_taken():
+    legs = np.array([[1, 0, 0, 1], [1, 0, 0, -1], [-0.5, 0.3, 0.4, 0], [-0.7, 0.1, 0.2, 0.3]])
+    legs[0, 0] += 1e-10
+    masses2 = [[1, 1, 1, 1, 1], [0, 0, 0, 0, 0], [0, 0, 1, 1, 1]]
+    with pytest.warns() as caught:
+        assert lc.tensor(legs.cumsum(0), masses2, 1).ok.tolist() == [True, False, False]
+    (message,) = (str(warning.message) for warning in caught if warning.category is lc.NearMissWarning)
+    assert message.startswith("momenta at index 1")

@@ -35,6 +35,11 @@ pub(super) trait Points {
         None
     }
 
+    /// Points that agree in this are best evaluated together: they take the same formulas, and have the same poles.
+    fn pattern(&self, _: usize) -> u32 {
+        0
+    }
+
     /// Prepares point `k` of the chunk for the questions below, and returns its `μ²`.
     fn load(&mut self, k: usize) -> f64;
     fn numbers(&self) -> Numbers<'_>;
@@ -52,6 +57,12 @@ pub(super) struct Leftover {
     /// Whether it has a good result from the lanes, and only needs a second opinion.
     is_solved: bool,
     integral: usize,
+}
+
+impl Leftover {
+    fn new(source: &dyn Points, row: usize, integral: usize, is_solved: bool) -> Self {
+        Self { row, turn: source.turn(integral), is_solved, integral }
+    }
 }
 
 /// What the lanes are asked for, if the settings leave the choice of method and precision to them.
@@ -85,17 +96,6 @@ impl Chunk<'_> {
     ) -> Result<Summary, Error> {
         let mut leftovers = std::mem::take(&mut engine.leftovers);
         leftovers.clear();
-        let leftover = |source: &dyn Points, row, integral, is_solved| Leftover {
-            row,
-            turn: source.turn(integral),
-            is_solved,
-            integral,
-        };
-        let everything = |source: &dyn Points, row, is_solved, leftovers: &mut Vec<Leftover>| {
-            crate::memory::reserve(leftovers, leftovers.len() + self.layouts.len());
-            leftovers
-                .extend((0..self.layouts.len()).map(|integral| leftover(source, row, integral, is_solved)));
-        };
         match (goal(self.settings), source.loops()) {
             (Some(goal), Some(loops)) => {
                 let remarks = &mut engine.remarks;
@@ -106,34 +106,33 @@ impl Chunk<'_> {
                     remarks,
                 );
                 remarks.suspects.iter().for_each(|job| _ = source.load(job.event()));
-                remarks.left().for_each(|row| everything(source, row, false, &mut leftovers));
+                remarks.left().for_each(|row| self.leave_all(source, row, false, &mut leftovers));
                 if self.settings.method == Method::Both {
-                    (0..self.points.len()).for_each(|row| everything(source, row, true, &mut leftovers));
+                    (0..self.points.len()).for_each(|row| self.leave_all(source, row, true, &mut leftovers));
                 }
                 watch.after(0, true)?;
             }
             (Some(goal), None) if !source.schedules().is_empty() => {
+                let (order, at_once) = (&mut engine.order, Schedule::events_at_once(source.schedules()));
+                order.clear();
+                order.extend((0..self.points.len()).map(|row| (source.pattern(row), row as u32)));
+                order.sort_unstable();
                 let evaluator = engine.evaluator.get_or_insert_with(Evaluator::new);
-                for row in 0..self.points.len() {
-                    let is_ordinary = self.push(source, row, goal, evaluator);
-                    if !is_ordinary || self.settings.method == Method::Both {
-                        everything(source, row, is_ordinary, &mut leftovers);
+                for events in order.chunks(at_once.unwrap_or(1)) {
+                    let rows = events.iter().map(|&(_, row)| row as usize);
+                    self.load(source, rows, goal, evaluator, &mut leftovers);
+                    for schedule in source.schedules() {
+                        evaluator.evaluate(schedule, goal, out, &mut |row, integral| {
+                            leftovers.push(Leftover::new(source, row, integral, false));
+                        });
+                        watch.after(0, true)?;
                     }
-                    for &integral in source.unscheduled() {
-                        leftovers.push(leftover(source, row, integral, false));
-                    }
-                }
-                for schedule in source.schedules() {
-                    evaluator.evaluate(schedule, goal, out, &mut |row, integral| {
-                        leftovers.push(leftover(source, row, integral, false));
-                    });
-                    watch.after(0, true)?;
                 }
             }
-            _ => (0..self.points.len()).for_each(|row| everything(source, row, false, &mut leftovers)),
+            _ => (0..self.points.len()).for_each(|row| self.leave_all(source, row, false, &mut leftovers)),
         }
         for (row, _) in source.imaginary_parts().iter().enumerate().filter(|&(_, &im)| im != 0.0) {
-            everything(source, row, false, &mut leftovers);
+            self.leave_all(source, row, false, &mut leftovers);
         }
         leftovers.sort_unstable();
         leftovers.dedup_by_key(|leftover| (leftover.row, leftover.integral));
@@ -142,15 +141,49 @@ impl Chunk<'_> {
         summary
     }
 
-    /// Hands a point to the evaluator, if it is an ordinary one.
+    /// Leaves all integrals of a point to the adaptive engine.
+    fn leave_all(&self, source: &dyn Points, row: usize, is_solved: bool, leftovers: &mut Vec<Leftover>) {
+        crate::memory::reserve(leftovers, leftovers.len() + self.layouts.len());
+        leftovers.extend((0..self.layouts.len()).map(|k| Leftover::new(source, row, k, is_solved)));
+    }
+
+    /// Fills the evaluator with some points, and lists what it will not settle of them.
     #[inline(always)]
-    fn push(&self, source: &mut impl Points, row: usize, goal: Goal, evaluator: &mut Evaluator) -> bool {
-        let Settings { tolerance, small_masses2, .. } = *self.settings;
-        let mu2 = source.load(row);
-        let (numbers, agreement) = (source.numbers(), source.agreement());
-        if row == 0 {
-            evaluator.clear(self.points.len(), &numbers, !small_masses2.is_empty());
+    fn load(
+        &self,
+        source: &mut impl Points,
+        rows: impl ExactSizeIterator<Item = usize>,
+        goal: Goal,
+        evaluator: &mut Evaluator,
+        leftovers: &mut Vec<Leftover>,
+    ) {
+        let count = rows.len();
+        for (k, row) in rows.enumerate() {
+            let mu2 = source.load(row);
+            if k == 0 {
+                evaluator.clear(count, &source.numbers(), !self.settings.small_masses2.is_empty());
+            }
+            let is_ordinary = self.push(source, (row, mu2), goal, evaluator);
+            if !is_ordinary || self.settings.method == Method::Both {
+                self.leave_all(source, row, is_ordinary, leftovers);
+            }
+            for &integral in source.unscheduled() {
+                leftovers.push(Leftover::new(source, row, integral, false));
+            }
         }
+    }
+
+    /// Hands the loaded point to the evaluator, if it is an ordinary one.
+    #[inline(always)]
+    fn push(
+        &self,
+        source: &impl Points,
+        (row, mu2): (usize, f64),
+        goal: Goal,
+        evaluator: &mut Evaluator,
+    ) -> bool {
+        let Settings { tolerance, small_masses2, .. } = *self.settings;
+        let (numbers, agreement) = (source.numbers(), source.agreement());
         let span = Span::of(numbers.invariants, numbers.masses2);
         if !(span.is_native()
             && (mu2 + largest_component(numbers.momenta)).is_finite()

@@ -98,6 +98,11 @@ pub(super) trait Workload: Sync {
     /// How many points best go through the vector lanes together, if the integrals can.
     fn points_in_lanes(&self, options: &Options) -> Option<usize>;
 
+    /// How many are worth sorting by their patterns before that, if they can differ.
+    fn points_to_sort(&self) -> usize {
+        0
+    }
+
     /// Evaluates a chunk of points into one set of buffers per layout.
     fn evaluate(
         &self,
@@ -176,9 +181,11 @@ fn share<'out>(
     let mut cost = job.rough_cost();
     let mut chunks = [1, (SLICE / cost).clamp(1, BLOCK)];
     let uses_lanes = sole_goal(&options.settings).is_some();
-    if let Some(most) = job.points_in_lanes(options).filter(|_| uses_lanes) {
+    if let Some(together) = job.points_in_lanes(options).filter(|_| uses_lanes) {
+        let most = job.points_to_sort().next_multiple_of(together).max(together);
         let is_shared = options.threads != Some(NonZeroUsize::MIN);
-        (cost, chunks) = (cost.div_ceil(LANE_GAIN), [if is_shared { most.div_ceil(4) } else { most }, most]);
+        (cost, chunks) =
+            (cost.div_ceil(LANE_GAIN), [if is_shared { together.div_ceil(4) } else { most }, most]);
     }
     let team = Team {
         job,

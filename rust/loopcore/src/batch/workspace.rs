@@ -62,6 +62,7 @@ impl Workspace {
         let engine = Worker {
             solver: Solver::new(),
             evaluator: None,
+            order: Vec::new(),
             leftovers: Vec::new(),
             remarks: Remarks::default(),
             error: Vec::new(),
@@ -80,6 +81,8 @@ pub(super) struct Worker {
     pub solver: Solver,
     /// Made when it is first needed.
     pub evaluator: Option<Box<Evaluator>>,
+    /// The patterns and rows of a chunk, in the order in which the lanes take them.
+    pub order: Vec<(u32, u32)>,
     pub leftovers: Vec<Leftover>,
     pub remarks: Remarks,
     /// Takes the errors if the caller has no buffer for them.

@@ -33,6 +33,12 @@ impl Workload for Batch<'_> {
         }
     }
 
+    fn points_to_sort(&self) -> usize {
+        // The poles of a chunk are zeroed at once, and should still be in the processor's cache when they are written.
+        const ENTRIES: usize = 48 << 10;
+        if self.layout.propagators() > 4 { (ENTRIES / self.layout.entries()).min(2048) } else { 0 }
+    }
+
     fn evaluate(
         &self,
         points: Range<usize>,
@@ -177,6 +183,18 @@ impl Points for PointChunk<'_> {
     }
 
     #[inline(always)]
+    fn pattern(&self, k: usize) -> u32 {
+        let (masses2, legs) = (self.masses2.row(k), self.given.map_or(&[][..], |given| given.row(k)));
+        let (mut massless, mut on_shell, mut previous) = (0, 0, masses2[0].re);
+        for (i, mass) in masses2.iter().enumerate().rev() {
+            massless = massless << 1 | u32::from(mass.re == 0.0);
+            on_shell = on_shell << 1 | u32::from(legs.get(i) == Some(&(mass.re + previous)));
+            previous = mass.re;
+        }
+        massless << MAX_POINTS | on_shell
+    }
+
+    #[inline(always)]
     fn load(&mut self, k: usize) -> f64 {
         let (point, options, masses2) = (self.first + k, self.options, self.masses2.row(k));
         let momenta = || {
@@ -187,8 +205,10 @@ impl Points for PointChunk<'_> {
             )
         };
         self.row = k;
+        // Points are loaded in any order.
+        let is_earlier = self.near_miss.is_none_or(|first| point < first.point);
         if let Some(given) = self.given {
-            if self.near_miss.is_none_or(|first| point < first.point)
+            if is_earlier
                 && near_miss::can_occur(self.layout)
                 && self.imaginary_parts.get(k).is_none_or(|&im| im == 0.0)
             {
@@ -201,9 +221,9 @@ impl Points for PointChunk<'_> {
             let suspect;
             (self.agreement, suspect) =
                 momenta().derive(masses2, options.settings.tolerance, self.derived, self.offsets);
-            if let Some(Suspect { invariant, target }) = suspect {
+            if let Some(Suspect { invariant, target }) = suspect.filter(|_| is_earlier) {
                 let value = self.derived.invariants[invariant];
-                self.near_miss.get_or_insert(NearMiss { point, invariant, value, target });
+                self.near_miss = Some(NearMiss { point, invariant, value, target });
             }
         }
         self.mu2.row(k)[0]
