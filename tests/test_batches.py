@@ -1,6 +1,7 @@
 """Broadcasting, threads, forks, Ctrl-C and memory."""
 
 import multiprocessing
+import platform
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -10,6 +11,7 @@ import pytest
 
 import loopcore as lc
 from api_support import assert_identical, events, offsets, run_python
+from loopcore.compat import pycollier
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs fork or signals")
 
@@ -119,3 +121,20 @@ def test_the_example_runs():
         """
     )
     assert "50 of them ok" in done.stdout
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="only there are the processor's flags restored")
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda s: lc.B0(s, 0, 2),
+        lambda s: lc.D0(0, 0, 0, 0, s, -1, 0, 0, 0, 0, mu2=3),
+        lambda s: lc.C(0, 0, s, 1, 1, 1, rank=2)["00"],
+        lambda s: lc.tensor([[s, 0, 0, 1]], [0, 0], 1).contract([1, 0, 0, 0, 1]).finite,
+        lambda s: pycollier.c0(0, 0, s, 1, 1, 1),
+        lambda s: pycollier.c00(0, 0, s, 1, 1, 1),
+    ],
+)
+def test_numpy_sees_no_floating_point_exception(call):
+    with np.errstate(all="raise"):
+        assert np.vectorize(call)([3.0, 5.0]).tolist() == [call(3.0), call(5.0)]

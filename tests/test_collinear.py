@@ -21,7 +21,7 @@ TRIANGLES = {
 }
 
 
-@pytest.mark.parametrize("order", permutations(range(3)), ids=str)
+@pytest.mark.parametrize("order", list(permutations(range(3))), ids=str)
 @pytest.mark.parametrize("name", TRIANGLES)
 def test_against_the_oracle(name, order):
     case = Case(*relabelled(*TRIANGLES[name], order), 6, 2.0)

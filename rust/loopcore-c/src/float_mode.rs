@@ -1,19 +1,20 @@
 //! The floating-point mode that the formulas are written for, whatever mode the caller is in.
 //!
 //! A program linked with `-ffast-math` flushes subnormal numbers to zero, and one built with
-//! `-ffpe-trap` dies of the infinities and NaNs by which a formula says that it does not apply.
+//! `-ffpe-trap` dies of the infinities and NaNs by which a formula says that it does not apply. Their
+//! flags would make NumPy warn after a vectorised call, and gfortran at the end of a program.
 
-/// Runs `work` with rounding to nearest, gradual underflow and no traps.
+/// Runs `work` with rounding to nearest, gradual underflow and no traps, and leaves no flag of an exception
+/// behind, other than that of rounding.
 #[inline(always)]
-pub(crate) fn in_default_mode<R>(work: impl FnOnce() -> R) -> R {
+pub fn in_default_mode<R>(work: impl FnOnce() -> R) -> R {
     let callers = register::read();
-    let differs = callers & register::MODE != register::DEFAULT;
-    if differs {
+    if callers & register::MODE != register::DEFAULT {
         register::write(register::DEFAULT);
     }
     let result = apart(work);
-    if differs {
-        register::write(callers);
+    if register::read() & !register::INEXACT != callers & !register::INEXACT {
+        register::write(callers | register::INEXACT & register::read());
     }
     result
 }
@@ -32,6 +33,7 @@ mod register {
     /// MXCSR without the six flags of past exceptions.
     pub const MODE: u32 = 0xffc0;
     pub const DEFAULT: u32 = 0x1f80;
+    pub const INEXACT: u32 = 0x20;
 
     #[inline(always)]
     pub fn read() -> u32 {
@@ -55,6 +57,7 @@ mod register {
 
     pub const MODE: u32 = 0;
     pub const DEFAULT: u32 = 0;
+    pub const INEXACT: u32 = 0;
 
     pub fn read() -> u32 {
         DEFAULT

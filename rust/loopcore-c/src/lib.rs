@@ -18,3 +18,7 @@ mod plan;
 /// cbindgen:ignore
 #[cfg(feature = "stand-ins")]
 mod stand_in;
+
+// For the Python binding.
+#[doc(hidden)]
+pub use float_mode::in_default_mode;

@@ -4,6 +4,7 @@ use std::ffi::CString;
 use std::sync::OnceLock;
 
 use loopcore::{Error, Failure, NearMiss, Options};
+use loopcore_c::in_default_mode;
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
@@ -41,7 +42,7 @@ impl Call<'_, '_> {
         let mu2 = Table::new(std::slice::from_ref(&self.keywords.mu2), self.shape);
         let filler = mu2.filler();
         let options = self.keywords.options().mu2_rows(mu2.rows(&filler)).interrupt(&interrupt);
-        let result = self.py.detach(|| work(&options));
+        let result = self.py.detach(|| in_default_mode(|| work(&options)));
         result.map_err(|error| {
             signal.get().map_or_else(|| self.refusal(error), |signal| signal.clone_ref(self.py))
         })

@@ -1,6 +1,7 @@
 //! Tensors summed with numerators, over a broadcast batch.
 
 use loopcore::{Complex64, Events, Expansion, Layout, Numerator, Quantity};
+use loopcore_c::in_default_mode;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
@@ -108,7 +109,7 @@ pub fn contract<'py>(
             }
             Ok(())
         };
-        py.detach(stretch).map_err(refusal)?;
+        py.detach(|| in_default_mode(stretch)).map_err(refusal)?;
     }
     (values.array, absolute.array).into_pyobject(py)
 }

@@ -6,6 +6,7 @@ use std::cell::Cell;
 use std::ffi::CString;
 
 use loopcore::{Batch, Buffers, Complex64, Error, Layout, NearMiss, Options, Quantity, Rows};
+use loopcore_c::in_default_mode;
 use pyo3::prelude::*;
 use pyo3::types::{PyComplex, PyTuple};
 
@@ -254,13 +255,14 @@ impl Coefficient {
             && self.layout.quantity() == Quantity::Coefficients
             && point.p10.is_none()
         {
+            let options = Options::new().mu2(terms.0);
             let scalar =
-                loopcore::scalar(points.invariants, points.masses2, &Options::new().mu2(terms.0)).ok()?;
+                in_default_mode(|| loopcore::scalar(points.invariants, points.masses2, &options)).ok()?;
             value = [scalar.value.value(terms.1, terms.2, terms.3)];
             Findings { near_miss: scalar.near_miss, failures: (!scalar.ok).then_some((1, 0, scalar.error)) }
         } else {
             Last::with(self.layout, |last| {
-                last.update(&self.layout, points, &Options::new()).ok()?;
+                in_default_mode(|| last.update(&self.layout, points, &Options::new())).ok()?;
                 Some(self.pick(last, terms, &mut value))
             })?
         };

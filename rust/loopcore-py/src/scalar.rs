@@ -1,6 +1,7 @@
 //! `A0` to `F0`. A call with plain numbers makes no array, allocates nothing, and keeps the GIL.
 
 use loopcore::{Complex64, Error, Options, Scalar};
+use loopcore_c::in_default_mode;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
@@ -56,9 +57,10 @@ fn evaluate<'a, 'py: 'a>(
     let masses2 = &mut [Complex64::ZERO; MASSES.len()][..names.1.len()];
     let is_plain =
         read(&argument, 0, invariants).and_then(|()| read(&argument, names.0.len(), masses2)).is_some();
+    let evaluate = |options: &Options| in_default_mode(|| loopcore::scalar(invariants, masses2, options));
     // Putting the options together would take a twentieth of the call.
     if is_plain && options.is_empty() {
-        return match &loopcore::scalar(invariants, masses2, const { &Options::new() }) {
+        return match &evaluate(const { &Options::new() }) {
             Ok(Scalar { value, ok: true, near_miss: None, .. }) => Ok(complex(py, value.finite)),
             outcome => report(py, names, &Keywords::default(), outcome),
         };
@@ -67,7 +69,7 @@ fn evaluate<'a, 'py: 'a>(
     keywords.update(options)?;
     match keywords.mu2.data {
         Data::Number(mu2) if is_plain => {
-            report(py, names, &keywords, &loopcore::scalar(invariants, masses2, &keywords.options().mu2(mu2)))
+            report(py, names, &keywords, &evaluate(&keywords.options().mu2(mu2)))
         }
         _ => scalars(
             &PyTuple::new(py, (0..count).map(argument).collect::<PyResult<Vec<_>>>()?)?,
