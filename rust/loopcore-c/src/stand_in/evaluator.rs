@@ -60,7 +60,7 @@ impl Evaluator {
     }
 
     /// The result of a call, and a near miss if the call is new and has one.
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(&mut self, call: &Call) -> Result<(Record<'_>, Option<NearMiss>), Error> {
         let Conditions { mu2, tolerance, method } = self.conditions;
         let options =
@@ -74,7 +74,7 @@ impl Evaluator {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn compute(
     call: &Call,
     options: &Options,

@@ -36,8 +36,13 @@ pub(crate) fn reach(length: f64, step: f64) -> f64 {
 /// The least step of the components that can change `k²` by `gap`: the inverse of [`reach`].
 #[inline(always)]
 pub(super) fn step_for(length: f64, gap: f64) -> f64 {
+    #[cold]
+    #[inline(never)]
+    fn exact_root(length: f64, gap: f64) -> f64 {
+        length.mul_add(length, 4.0 * gap).sqrt()
+    }
     // For roundings, the root is `length`.
-    let root = if gap < 1e-9 * length * length { length } else { length.mul_add(length, 4.0 * gap).sqrt() };
+    let root = if gap <= 1e-9 * length * length { length } else { exact_root(length, gap) };
     gap / (length + root).larger(f64::MIN_POSITIVE)
 }
 

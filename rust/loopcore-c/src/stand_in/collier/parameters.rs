@@ -38,8 +38,8 @@ const COUNT: usize = Name::ErrorStop as usize + 1;
 
 /// The library aims this far below the required accuracy. COLLIER's rougher estimate turns to its
 /// rescue earlier, and programs count on the digits that this gains: Recola's own tests need a factor
-/// of about 70. It costs a few percent of an amplitude's time.
-const MARGIN: f64 = 80.0;
+/// of about 65. It costs a few percent of an amplitude's time.
+const MARGIN: f64 = 70.0;
 
 /// The list holds the small masses.
 static GLOBAL: Global<COUNT> = Global::new(KEYS);
