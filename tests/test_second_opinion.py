@@ -77,3 +77,19 @@ def test_the_recurrence_may_ask_for_boxes_whose_rank_is_too_high_to_reverse():
     arguments, powers = (momenta, [1e-3, 0, -1, 4, 1e-3, 0], 10), (2, 3, 2, 2, 5, 2)
     with pytest.warns(lc.AccuracyWarning):  # it ends with its budget, as `auto` does
         assert not lc.tensor(*arguments, powers=powers, method="checked", precision="double").ok
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        Case([0, -1, 0, 1, 0, 1], [0, -1, 1, 2], 0),
+        Case([1, 1, 2, 0, 3, 0], [1, 1 - 1j, 1 - 1j, 1], 3),
+        Case(
+            [0, -1.0672539e-5, -1.8770664e-5, 0, 0, 4.658263e-6],
+            [7015622.5656, 7015622.5646, 7058251, 7026281.7],
+            4,
+        ),
+    ],
+)
+def test_a_long_expansion_does_not_take_the_budget_of_the_last_resort(case):
+    assert run(case, method="both").ok

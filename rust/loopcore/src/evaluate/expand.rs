@@ -17,13 +17,14 @@ use crate::table::{Extent, TableLayout};
 /// A truncation error below this part of the whole error is not worth another order.
 const MINOR_SHARE: f64 = 0.1;
 
-/// Follows the plan, and goes on to higher orders while they converge and cost less than `budget`.
+/// Follows the plan, and goes on to higher orders while they converge and cost less than `budget`. At 256 bits
+/// that is for all runs together, since a few dozen would use up the point's own.
 pub(super) fn expand<T: Real, const D: usize>(
     engine: &mut Engine<T>,
     problem: &Problem<T, D>,
     cayley: &Cayley<T, D>,
     mut plan: Truncation,
-    budget: f64,
+    mut budget: f64,
 ) -> Solution {
     let &Problem { cx, id, demand, .. } = problem;
     let own_cost = |plan: &Truncation| {
@@ -38,6 +39,9 @@ pub(super) fn expand<T: Real, const D: usize>(
             convergence.truncation.is_finite() && convergence.truncation <= MINOR_SHARE * solution.error;
         if solution.error <= demand.tolerance || is_rounding {
             return Solution { is_final: false, ..solution };
+        }
+        if Engine::<T>::IS_WIDE {
+            budget -= own_cost(&plan);
         }
         match plan
             .extended::<D>(convergence, demand)

@@ -1,13 +1,16 @@
 //! The rescue system `checked`: run the methods in a fixed order and go by what is measured.
 
-use super::cost::expansion_cost;
+use super::cost::{expansion_cost, ladder_cost};
+use super::forecast::pv_loss;
 use super::{Attempts, Demand, Forecast};
 use crate::kinematics::Cayley;
 use crate::number::Real;
 
-/// The most that an expansion may cost while a wider precision stands by. In double precision that is as much as
-/// the plainest quadrature of a box, or ten boxes in double-double.
+/// The most that an expansion may cost while a wider precision stands by, unless that would cost more. In double
+/// precision it is as much as the plainest quadrature of a box, or ten boxes in double-double.
 const PATIENCE: f64 = 1e5;
+/// The same at 256 bits: half of what the last resort takes for a box, which the budget must still allow.
+const WIDE_PATIENCE: f64 = 1e6;
 /// How far an expansion often does better than its forecast.
 const LUCK: f64 = 1e3;
 
@@ -25,8 +28,11 @@ pub(crate) fn checked<T: Real, const D: usize>(attempts: &mut impl Attempts<T, D
         return;
     }
     let Some(plan) = Forecast::new(gram, cayley).plans(demand, |plan| plan.error).next() else { return };
-    // The last resort costs more than any expansion.
-    let most_cost = if attempts.may_widen() && T::NATIVE { PATIENCE } else { f64::INFINITY };
+    let most_cost = match (attempts.may_widen(), T::NATIVE) {
+        (true, true) => PATIENCE.max(ladder_cost::<T, D>(pv_loss(gram, demand), demand)),
+        (true, false) => WIDE_PATIENCE,
+        (false, _) => f64::INFINITY,
+    };
     let is_promising = !attempts.may_widen()
         || (plan.error < LUCK * demand.tolerance
             && expansion_cost::<T, D>(attempts.triangles(), demand, &plan) < most_cost);
