@@ -77,18 +77,13 @@ impl Default for Keywords<'_> {
 }
 
 impl<'py> Keywords<'py> {
+    #[inline]
     pub fn parse(options: &Bound<'py, PyDict>) -> PyResult<Self> {
         let mut keywords = Self::default();
-        keywords.update(options)?;
-        Ok(keywords)
-    }
-
-    #[inline]
-    pub fn update(&mut self, options: &Bound<'py, PyDict>) -> PyResult<()> {
-        if options.is_empty() {
-            return Ok(());
+        for (key, value) in options {
+            keywords.set(key.extract()?, &value)?;
         }
-        options.iter().try_for_each(|(key, value)| self.set(key.extract()?, &value))
+        Ok(keywords)
     }
 
     fn set(&mut self, key: &str, value: &Bound<'py, PyAny>) -> PyResult<()> {

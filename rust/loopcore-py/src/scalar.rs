@@ -65,8 +65,7 @@ fn evaluate<'a, 'py: 'a>(
             outcome => report(py, names, &Keywords::default(), outcome),
         };
     }
-    let mut keywords = Keywords::default();
-    keywords.update(options)?;
+    let mut keywords = Keywords::parse(options)?;
     match keywords.mu2.data {
         Data::Number(mu2) if is_plain => {
             report(py, names, &keywords, &evaluate(&keywords.options().mu2(mu2)))

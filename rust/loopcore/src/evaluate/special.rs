@@ -14,7 +14,7 @@ use super::{Method, Precision, Report};
 use crate::error::{ALL_ROUNDING, BlockNorm, Entry, Sum, salts};
 use crate::kinematics::{
     Agreement, Edge, Graph, Logged, Loop, MAX_POINTS, NodeId, Offsets, PerEdge, Row, Structure, mismatch,
-    pairs, reconcile, structure,
+    pairs, reconcile, set_of, structure,
 };
 use crate::memory;
 use crate::number::{Fork, Number, Real};
@@ -333,7 +333,7 @@ impl<T: Real> Basis<T> for ByEngine<'_, T> {
     }
 
     fn coefficient(&mut self, lines: &[usize], place: usize, rank: usize) -> Result<Series<T>, Stop> {
-        let set = lines.iter().map(|line| 1 << line).sum::<usize>();
+        let set = set_of(lines);
         if !self.tables[set].reaches(rank) {
             self.solve(lines, rank, set)?;
         }

@@ -32,7 +32,7 @@ pub(crate) use offsets::{Agreement, LoopMomenta, Suspect};
 pub(crate) use point::{Loop, Point};
 pub(crate) use projection::{MAX_LEGS, project, shell, square_of_moved};
 pub(crate) use reconcile::{Offsets, PerEdge, ROUNDED_INPUT, lift, mismatch, reconcile};
-pub(crate) use relation::{Lines, Relation, Row, Structure, has_landau_point, relation, structure};
+pub(crate) use relation::{Lines, Relation, Row, Structure, has_landau_point, relation, set_of, structure};
 pub(crate) use resolution::Resolution;
 pub(crate) use scales::Scales;
 pub(crate) use span::{Span, Unit};

@@ -11,6 +11,12 @@ use crate::number::{Cx, MaskOf, Number, Real, fast};
 /// Some of the propagators of a loop.
 pub(crate) type Lines = ArrayVec<usize, MAX_POINTS>;
 
+/// A bit for each line.
+#[inline(always)]
+pub(crate) fn set_of(lines: &[usize]) -> usize {
+    lines.iter().map(|line| 1 << line).sum()
+}
+
 /// Factors, by the place of their propagator among the [`Lines`].
 pub(crate) type Row<T> = ArrayVec<Rounded<Cx<T>>, MAX_POINTS>;
 

@@ -113,9 +113,9 @@ impl<'a> Target<'a> {
 
     /// Of each pole that no point has needed, what lacks its zeros and has no note of that.
     pub fn unused(self) -> [Option<&'a mut [Complex64]>; 3] {
-        let (Buffers { uv, ir1, ir2, .. }, is_unused) = (self.buffers, self.is_used.map(|is_used| !is_used));
-        let [uv, ir1, ir2] =
-            if matches!(self.zeros, Zeros::OnDemand) { [uv, ir1, ir2] } else { Default::default() };
+        let (writes_zeros, is_unused) = (self.writes_zeros(), self.is_used.map(|is_used| !is_used));
+        let Buffers { uv, ir1, ir2, .. } = self.buffers;
+        let [uv, ir1, ir2] = if writes_zeros { [uv, ir1, ir2] } else { Default::default() };
         [is_unused[0].then_some(uv), is_unused[1].then_some(ir1), is_unused[2].then_some(ir2)]
     }
 }

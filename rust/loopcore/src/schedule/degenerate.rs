@@ -2,8 +2,8 @@
 
 use super::lookahead::Lookahead;
 use super::row_vector::RowVector;
-use super::sub_tables::{SubLoop, SubTables, set_of};
-use crate::kinematics::{Edge, Logged, Row, Structure, exact_structure};
+use super::sub_tables::{SubLoop, SubTables};
+use crate::kinematics::{Edge, Logged, Row, Structure, exact_structure, set_of};
 use crate::memory;
 use crate::number::{Fork, Lanes, Number, fast};
 use crate::output::{Form, Frame, Scale, Sink, write_series};

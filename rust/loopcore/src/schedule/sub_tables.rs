@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 
 use super::lookahead::Lookahead;
 use crate::error::Laurent;
-use crate::kinematics::{Gram, Scales};
+use crate::kinematics::{Gram, Scales, set_of};
 use crate::number::{Cx, Fork, Number, fast};
 use crate::reduction::{pv, uv};
 use crate::scalar::Corners;
@@ -21,12 +21,6 @@ pub(super) struct SubTables<'a, T: Number> {
     known: [Option<Table>; 16],
     /// Those of the triangles and the box, with their sets.
     scalars: ArrayVec<(usize, Laurent<T>), 5>,
-}
-
-/// A bit for each line.
-#[inline(always)]
-pub(super) fn set_of(lines: &[usize]) -> usize {
-    lines.iter().map(|line| 1 << line).sum()
 }
 
 impl<'a, T: Number> SubTables<'a, T> {
